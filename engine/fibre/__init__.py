@@ -1,0 +1,1 @@
+"""Studies of fibre networks, a folder each."""

@@ -1,0 +1,59 @@
+"""Small steps that every kind takes from tables to arrays."""
+
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from engine.problems import Findings, listing
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Texts = NDArray[np.object_]
+
+
+def numbers(frame: pd.DataFrame, column: str, fill: Any = np.nan) -> Floats:
+    """A numeric column, with `fill` (a number or an array) where it is empty or absent."""
+    given = frame[column].to_numpy(float) if column in frame else np.full(len(frame), np.nan)
+    return np.where(np.isnan(given), fill, given)
+
+
+def flags(frame: pd.DataFrame, column: str, fill: bool = False) -> Flags:
+    return numbers(frame, column, float(fill)) != 0
+
+
+def texts(frame: pd.DataFrame, column: str) -> Texts:
+    if column not in frame:
+        return np.full(len(frame), "", dtype=object)
+    return frame[column].to_numpy(object, copy=True)
+
+
+def look_up(
+    frame: pd.DataFrame, table: str, column: str, known: Texts, noun: str, findings: Findings
+) -> Ints:
+    """The position in `known` of each id in a column; -1, and a problem, where there is none."""
+    wanted = texts(frame, column)
+    found = pd.Index(known).get_indexer(wanted).astype(np.int64)
+    unknown = (found < 0) & (wanted != "")
+    if unknown.any():
+        owners = texts(frame, "id")[unknown]
+        cases = (
+            f"'{name}' (in {owner})" if owner else f"'{name}'"
+            for name, owner in zip(wanted[unknown], owners, strict=True)
+        )
+        findings.problem(
+            f"There is no {noun} {listing(cases)}.", table, column, filter(None, owners)
+        )
+    return found
+
+
+def freeze(network: Any) -> None:
+    """Make a dataclass's arrays read-only, since runs in several threads share one network."""
+    for field in fields(network):
+        value = getattr(network, field.name)
+        # Shapely's functions need to toggle the flag on arrays of objects.
+        if isinstance(value, np.ndarray) and value.dtype != object:
+            value.flags.writeable = False

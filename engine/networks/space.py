@@ -1,0 +1,64 @@
+"""Coordinates. Networks compute in metres; results carry longitude and latitude for display."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+from pyproj import CRS, Transformer
+
+LON_LAT = "EPSG:4326"
+Shapes = NDArray[np.object_]
+
+
+@lru_cache(maxsize=32)
+def _transformer(source: str, target: str) -> Transformer:
+    return Transformer.from_crs(source, target, always_xy=True)
+
+
+def reproject(shapes: Any, source: str | None, target: str | None) -> Shapes:
+    shapes = np.asarray(shapes, dtype=object)
+    if source is None or target is None or source == target:
+        return shapes
+    move = _transformer(source, target).transform
+    # Lists, because pyproj mistakes an array of one coordinate for a scalar.
+    return shapely.transform(
+        shapes, lambda xy: np.column_stack(move(xy[:, 0].tolist(), xy[:, 1].tolist()))
+    )
+
+
+@dataclass(frozen=True)
+class Space:
+    """The plane, in metres, in which a network lies. Without a CRS it is a schematic."""
+
+    crs: str | None = None
+
+    @classmethod
+    def around(cls, shapes: Any, crs: str | None) -> "Space":
+        """The data's own CRS if it measures true metres, else the UTM zone of its middle."""
+        points = shapely.get_coordinates(np.asarray(shapes, dtype=object))
+        if crs is None or not len(points):
+            return cls()
+        own = CRS(crs)
+        in_metres = own.is_projected and own.axis_info[0].unit_name == "metre"
+        if in_metres and "Pseudo-Mercator" not in own.name:
+            return cls(crs)
+        lon, lat = _transformer(crs, LON_LAT).transform(*np.median(points, axis=0))
+        return cls(f"EPSG:{(32601 if lat >= 0 else 32701) + int((lon + 180) // 6) % 60}")
+
+    def take(self, shapes: Any, crs: str | None) -> Shapes:
+        """Shapes given in `crs`, in this plane."""
+        return reproject(shapes, crs, self.crs)
+
+    def table(self, columns: Mapping[str, Any] | pd.DataFrame, shapes: Any) -> gpd.GeoDataFrame:
+        """A result table from shapes in this plane: in lon/lat, or without CRS if schematic."""
+        return gpd.GeoDataFrame(
+            pd.DataFrame(columns).reset_index(drop=True),
+            geometry=gpd.array.from_shapely(reproject(shapes, self.crs, LON_LAT)),
+            crs=LON_LAT if self.crs else None,
+        )

@@ -1,0 +1,1 @@
+"""Studies of electricity networks, a folder each."""

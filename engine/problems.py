@@ -1,0 +1,67 @@
+"""What is wrong with an input, as data that can become a sentence, a table row or a map mark."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One broken rule. `ids` are the user's own, from `table`."""
+
+    message: str
+    table: str = ""
+    column: str = ""
+    ids: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        place = ", ".join(part for part in (self.table, self.column) if part)
+        return f"{place}: {self.message}" if place else self.message
+
+
+class InputError(ValueError):
+    """Bad data, parameters or link. `problems` holds everything that was found."""
+
+    def __init__(self, problems: Iterable[Problem] | str) -> None:
+        self.problems = (Problem(problems),) if isinstance(problems, str) else tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+@dataclass
+class Findings:
+    """Everything worth telling the user, collected while data is read and validated."""
+
+    problems: list[Problem] = field(default_factory=list)
+    assumed: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def problem(
+        self, message: str, table: str = "", column: str = "", ids: Iterable[str] = ()
+    ) -> None:
+        self.problems.append(Problem(message, table, column, tuple(map(str, ids))))
+
+    def assume(self, key: str, sentence: str) -> None:
+        """Record a filled-in value under `table.column`, by which a study can ignore it."""
+        self.assumed[key] = sentence
+
+    def note(self, sentence: str) -> None:
+        """Record how the files were read."""
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """'a, b and c', cut short with a count when there are many."""
+    names = [str(item) for item in items]
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most:,} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence to append that offers the nearest known name, or nothing."""
+    close = get_close_matches(name, list(known), n=1)
+    return f" Did you mean '{close[0]}'?" if close else ""

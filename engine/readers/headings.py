@@ -1,0 +1,158 @@
+"""Which declared table a sheet is, and which declared column a heading is, in what unit."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from engine.networks.schema import Column, Kind, TableSpec
+
+_FAMILIES: dict[str, dict[str, float]] = {
+    "length": {"m": 1, "km": 1e3},
+    "area": {"m2": 1, "ha": 1e4, "km2": 1e6},
+    "cross-section": {"mm2": 1},
+    "active": {"w": 1, "kw": 1e3, "mw": 1e6},
+    "apparent": {"va": 1, "kva": 1e3, "mva": 1e6},
+    "reactive": {"var": 1, "kvar": 1e3, "mvar": 1e6},
+    "energy": {"wh": 1, "kwh": 1e3, "mwh": 1e6},
+    "voltage": {"v": 1, "kv": 1e3},
+    "time": {"min": 1, "minutes": 1, "h": 60, "hours": 60, "uur": 60, "std": 60},
+    "money": {"eur": 1, "keur": 1e3},
+    "impedance": {"ohm": 1},
+    "capacitance": {"nf": 1, "uf": 1e3},
+    "per unit": {"pu": 1},
+    "angle": {"deg": 1},
+}
+_UNITS = {
+    unit: (family, size) for family, sizes in _FAMILIES.items() for unit, size in sizes.items()
+}
+_SYMBOLS = str.maketrans({"€": " eur", "ω": "ohm", "μ": "u", "°": "deg"})
+# What may stand in brackets after a heading that has no unit of its own.
+_REMARKS = {"", "n", "count", "1_yr", "1_a", "1_year", "per_year", "0_1", "yes_no", "ja_nee"}
+_REMARKS |= {"ja_nein", "eur", "deg", "degrees", "wgs84", "1_jaar", "1_jahr"}
+
+POSITION = (
+    Column("lon", "number", "Longitude", minimum=-180, maximum=180),
+    Column("lat", "number", "Latitude", minimum=-90, maximum=90),
+    Column("x_m", "number", "Easting"),
+    Column("y_m", "number", "Northing"),
+    Column("geometry", "text", "A shape as well-known text"),
+    Column("crs", "text", "The CRS of x and y or of the shape"),
+)
+
+
+def simple(text: str) -> str:
+    """A name without case, accents or punctuation."""
+    letters = unicodedata.normalize("NFKD", text).casefold().translate(_SYMBOLS)
+    return "_".join(re.findall(r"[a-z0-9]+", letters.encode("ascii", "ignore").decode()))
+
+
+@cache
+def aliases(kind: str, section: str) -> dict[str, list[str]]:
+    merged: dict[str, list[str]] = {}
+    for name in (kind, "common"):
+        path = Path(__file__).parent / "aliases" / f"{name}.toml"
+        if path.exists():
+            for key, others in tomllib.loads(path.read_text("utf-8")).get(section, {}).items():
+                merged.setdefault(key, []).extend(others)
+    return merged
+
+
+@dataclass(frozen=True)
+class Match:
+    """A heading read as a column. Of two matches for one column, the lower `rank` wins."""
+
+    column: Column
+    rank: int
+    # A cell times `scale[0]` over `scale[1]` is in the column's unit; None if it cannot be.
+    scale: tuple[float, float] | None = (1.0, 1.0)
+    unit: str = ""
+
+
+def columns_of(spec: TableSpec) -> tuple[Column, ...]:
+    return spec.columns + (POSITION if spec.geometry else ())
+
+
+def match_heading(kind: Kind, spec: TableSpec, heading: str) -> Match | None:
+    names = _names(kind.name, spec)
+    whole = simple(heading)
+    if bracket := re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]", heading.strip()):
+        readings = [(whole, ""), (simple(bracket[1]), simple(bracket[2]))]
+    else:
+        readings = [(whole, ""), _stem_and_unit(whole)]
+    found = [
+        in_unit(column, rank, unit)
+        for stem, unit in readings
+        for column, rank in names.get(stem.replace("_", "").removesuffix("in" * bool(unit)), ())
+        + (names.get(stem.replace("_", ""), ()) if unit else ())
+    ]
+    return min(found, key=lambda match: (match.scale is None, match.rank), default=None)
+
+
+def in_unit(column: Column, rank: int, unit: str) -> Match:
+    own = _stem_and_unit(column.name)[1]
+    if not unit or unit == own or column.type in ("text", "flag") or (not own and unit in _REMARKS):
+        return Match(column, rank)
+    if own and unit in _UNITS and _UNITS[unit][0] == _UNITS[own][0]:
+        return Match(column, rank + 1, (_UNITS[unit][1], _UNITS[own][1]), unit)
+    return Match(column, rank, None, unit)
+
+
+def unit_of(heading: str) -> str:
+    return _stem_and_unit(simple(heading))[1]
+
+
+def recognised(kind: Kind, spec: TableSpec, headings: Sequence[object]) -> set[str]:
+    matches = (match_heading(kind, spec, str(heading)[:100]) for heading in headings[:200])
+    return {match.column.name for match in matches if match}
+
+
+def heading_row(kind: Kind, rows: Sequence[Sequence[object]]) -> tuple[int, int]:
+    """The row under any titles that holds the headings, and how many of them are known."""
+    known = [max(len(recognised(kind, spec, row)) for spec in kind.tables) for row in rows[:30]]
+    if max(known, default=0) > 1:
+        return known.index(max(known)), max(known)
+    filled = [sum(cell not in ("", None) for cell in row) for row in rows[:30]]
+    return (filled.index(max(filled)) if filled else 0), 0
+
+
+def table_by_name(kind: Kind, name: str) -> TableSpec | None:
+    """The table that a file or sheet is named after, as in `stations` or `north_stations`."""
+    words = simple(name).split("_")
+    spellings = [
+        (simple(alias), spec)
+        for spec in kind.tables
+        for alias in (spec.name, *aliases(kind.name, "tables").get(spec.name, ()))
+    ]
+    exact = {spec for alias, spec in spellings if alias == "_".join(words)}
+    found = exact or {spec for alias, spec in spellings if alias in words}
+    return found.pop() if len(found) == 1 else None
+
+
+def _stem_and_unit(name: str) -> tuple[str, str]:
+    stem, _, unit = name.rpartition("_")
+    return (stem, unit) if stem and unit in _UNITS and not stem.endswith("_per") else (name, "")
+
+
+@cache
+def _names(kind: str, spec: TableSpec) -> dict[str, tuple[tuple[Column, int], ...]]:
+    """Every spelling of every column, ranked: its name, its name without unit, its aliases."""
+    names: dict[str, tuple[tuple[Column, int], ...]] = {}
+    # Position first, so that a bare x is a coordinate in a table of points.
+    for column in reversed(columns_of(spec)):
+        if column.name in ("x_m", "y_m") and spec.geometry == "line":
+            continue
+        stem = _stem_and_unit(column.name)[0]
+        known = aliases(kind, "position" if column in POSITION else "columns")
+        others = dict.fromkeys(
+            [column.name, stem, *known.get(column.name, ()), *known.get(stem, ())]
+        )
+        for rank, spelling in enumerate(others):
+            key = simple(spelling).replace("_", "")
+            # Of load_kva, load_kw and load_kvar, a bare "load" is the first one declared.
+            order = 0 if column in POSITION else 1 + spec.columns.index(column)
+            names[key] = (*names.get(key, ()), (column, 1000 * rank + 2 * order))
+    return names

@@ -1,0 +1,122 @@
+"""Raw tables to a validated data set."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any
+
+from engine.networks.dataset import Dataset, fingerprint
+from engine.networks.schema import Kind, Tables, TableSpec
+from engine.problems import Findings, InputError, Problem, listing
+from engine.readers import files
+from engine.readers.geometry import checked_crs, in_one_crs, read_geometry
+from engine.readers.headings import recognised, table_by_name
+from engine.readers.raw import RawTable, ReadOptions
+from engine.readers.table import read_table
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """How far reading got. With problems, `dataset` is missing or fit only for further checks."""
+
+    dataset: Dataset | None
+    problems: tuple[Problem, ...] = ()
+    tables: Tables | None = None
+    raw: dict[str, RawTable] = field(default_factory=dict)  # by the table that each was taken for
+    unused: tuple[RawTable, ...] = ()
+
+    def valid(self) -> Dataset:
+        if self.problems or self.dataset is None:
+            raise InputError(self.problems)
+        return self.dataset
+
+
+def kind_named(name: str) -> Kind:
+    kind: Kind = import_module(f"engine.networks.kinds.{name}").KIND
+    return kind
+
+
+def read_raw(
+    kind: Kind, name: str, raws: Sequence[RawTable], options: ReadOptions, findings: Findings
+) -> Reading:
+    unreadable_file = bool(findings.problems)
+    chosen = _assign(kind, raws, options, findings)
+    unused = tuple(raw for raw in raws if raw not in chosen.values())
+    frames, stated, complete = {}, {}, True
+    for spec in kind.tables:
+        frame = None
+        if spec.name in chosen:
+            frame = read_table(kind, spec, chosen[spec.name], options, findings)
+        elif spec.required and not unreadable_file:
+            seen = listing(f"'{raw.name}'" for raw in raws) or "nothing"
+            findings.problem(
+                f"The table '{spec.name}' is missing. Name a file or sheet after it, and give the "
+                f"folder, zip or workbook that holds all tables. Found: {seen}."
+            )
+        if frame is not None and frame.empty and spec.required:
+            findings.problem("The table has no rows.", spec.name)
+        elif frame is not None:
+            if spec.geometry:
+                frame, stated[spec.name] = read_geometry(
+                    spec, frame, chosen[spec.name].crs, findings
+                )
+            frames[spec.name] = frame.reset_index(drop=True)
+        placed = spec.name in frames and (
+            not spec.geometry_required or "geometry" in frames[spec.name]
+        )
+        if not placed and spec.name in frames and not spec.required:
+            del frames[spec.name]
+        complete &= placed or not spec.required
+
+    before = len(findings.problems)
+    crs = in_one_crs(frames, stated, options.crs and checked_crs(options.crs), findings)
+    tables = Tables(frames, crs)
+    complete &= len(findings.problems) == before
+    dataset = build(kind, name, tables, findings) if complete else None
+    return Reading(dataset, tuple(findings.problems), tables, chosen, unused)
+
+
+def build(
+    kind: Kind, name: str, tables: Tables, findings: Findings, **about: Any
+) -> Dataset | None:
+    network = kind.build(tables, findings)
+    if network is None:
+        return None
+    assumed, notes = dict(findings.assumed), tuple(findings.notes)
+    sha256 = fingerprint(tables)
+    return Dataset(name, kind.name, sha256, tables, network, assumed=assumed, notes=notes, **about)
+
+
+def _assign(
+    kind: Kind, raws: Sequence[RawTable], options: ReadOptions, findings: Findings
+) -> dict[str, RawTable]:
+    """Which raw table is which declared one: as the user says, by name, or else by its headings."""
+    claims: dict[str, list[RawTable]] = {}
+    rest = []
+    for raw in raws:
+        title = files.stem(raw.name) if files.ending(raw.name) in files.ENDINGS else raw.name
+        spec = table_by_name(kind, options.tables.get(raw.name, title))
+        if spec:
+            claims.setdefault(spec.name, []).append(raw)
+        elif raw.name not in options.tables:
+            rest.append(raw)
+    for raw in rest:
+        open_specs = [spec for spec in kind.tables if spec.required and spec.name not in claims]
+        fitting = [spec for spec in open_specs if _fits(kind, spec, raw)]
+        if len(raws) == 1 and len(open_specs) == 1:
+            fitting = open_specs
+        if len(fitting) == 1:
+            claims[fitting[0].name] = [raw]
+            findings.note(f"'{raw.name}' was read as the table {fitting[0].name}.")
+        else:
+            findings.note(f"'{raw.name}' was not used.")
+    for name, claimants in claims.items():
+        if len(claimants) > 1:
+            names = listing(f"'{raw.name}'" for raw in claimants)
+            findings.problem(f"{names} could each be this table. Keep one.", name)
+    return {name: claimants[0] for name, claimants in claims.items()}
+
+
+def _fits(kind: Kind, spec: TableSpec, raw: RawTable) -> bool:
+    known = recognised(kind, spec, raw.headings)
+    return bool(known) and all(column.name in known for column in spec.columns if column.required)

@@ -1,0 +1,1 @@
+"""Computation that two or more studies share."""

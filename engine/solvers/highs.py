@@ -1,0 +1,153 @@
+"""Linear and mixed-integer programmes, solved by HiGHS under a run's progress and time limit."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import coo_array
+
+from engine.networks.arrays import Floats, Ints
+
+INF = math.inf
+
+
+class Watch(Protocol):
+    """The part of a run's progress that a solver needs."""
+
+    @property
+    def cancelled(self) -> bool: ...
+    def out_of_time(self) -> bool: ...
+    def seconds_left(self) -> float: ...
+    def check(self) -> None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """`x` is empty and `objective` infinite unless a solution was found."""
+
+    status: Literal["optimal", "best_found", "infeasible", "none_found"]
+    x: Floats
+    objective: float
+    bound: float
+    row_duals: Floats  # of a linear programme: the change in objective per unit of a row's limit
+
+
+class Programme:
+    """A minimisation, built up in blocks of variables and rows. It may grow between solves."""
+
+    def __init__(self) -> None:
+        self._variables: list[Floats] = []  # blocks of cost, lower, upper, integer
+        self._limits: list[Floats] = []  # blocks of lower, upper
+        self._entries: list[Floats] = []  # blocks of row, column, value
+        self.variable_count = 0
+        self.row_count = 0
+
+    def variables(
+        self, cost: ArrayLike, lower: ArrayLike = 0, upper: ArrayLike = INF, integer: bool = False
+    ) -> Ints:
+        """Add a variable for each cost. Their indices come back in the shape of `cost`."""
+        block = np.array(np.broadcast_arrays(cost, lower, upper, integer), dtype=float)
+        indices = self.variable_count + np.arange(block[0].size).reshape(np.shape(block[0]))
+        self._variables.append(block.reshape(4, -1))
+        self.variable_count += indices.size
+        return indices
+
+    def binaries(self, cost: ArrayLike) -> Ints:
+        return self.variables(cost, 0, 1, integer=True)
+
+    def row(
+        self, columns: ArrayLike, values: ArrayLike = 1, lower: float = -INF, upper: float = INF
+    ) -> int:
+        """Add lower <= sum of values * x[columns] <= upper."""
+        return int(self.rows(1, 0, columns, values, lower, upper)[0])
+
+    def rows(
+        self,
+        count: int,
+        rows: ArrayLike,
+        columns: ArrayLike,
+        values: ArrayLike = 1,
+        lower: ArrayLike = -INF,
+        upper: ArrayLike = INF,
+    ) -> Ints:
+        """Add `count` rows from entries that broadcast together; `rows` counts from 0."""
+        entries = np.array(np.broadcast_arrays(rows, columns, values), dtype=float).reshape(3, -1)
+        entries[0] += self.row_count
+        self._entries.append(entries)
+        self._limits.append(np.array([np.broadcast_to(v, count) for v in (lower, upper)], float))
+        self.row_count += count
+        return np.arange(self.row_count - count, self.row_count)
+
+    def solve(
+        self,
+        watch: Watch,
+        *,
+        start: Floats | None = None,
+        node_limit: int | None = None,
+        gap: float = 0.0,
+        relax: bool = False,
+        **options: Any,
+    ) -> Solution:
+        """Solve to the relative `gap`; the status is "optimal" only if the gap was closed.
+
+        Limit the work by nodes, which repeats exactly. `options` go to HiGHS by their own names.
+        """
+        highs, is_mip = self._model(relax)
+        settings = {"mip_rel_gap": gap, "time_limit": max(watch.seconds_left(), 0.01), **options}
+        if node_limit is not None:
+            settings["mip_max_nodes"] = node_limit
+        for name, value in settings.items():
+            if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+                raise ValueError(f"HiGHS refuses the option {name}={value!r}")
+        if start is not None:
+            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+
+        def stop_if_cancelled(event: Any) -> None:
+            if watch.cancelled:
+                event.interrupt()
+
+        highs.cbMipInterrupt.subscribe(stop_if_cancelled)
+        highs.run()
+        watch.check()
+        if highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
+            watch.out_of_time()
+        return _solution(highs, is_mip)
+
+    def _model(self, relax: bool) -> tuple[highspy.Highs, bool]:
+        cost, lower, upper, integer = np.hstack([np.empty((4, 0)), *self._variables])
+        rows, columns, values = np.hstack([np.empty((3, 0)), *self._entries])
+        shape = (self.row_count, self.variable_count)
+        matrix = coo_array((values, (rows.astype(int), columns.astype(int))), shape=shape).tocsc()
+        model = highspy.HighsLp()
+        model.num_row_, model.num_col_ = shape
+        model.col_cost_, model.col_lower_, model.col_upper_ = cost, lower, upper
+        model.row_lower_, model.row_upper_ = np.hstack([np.empty((2, 0)), *self._limits])
+        model.a_matrix_.start_ = matrix.indptr
+        model.a_matrix_.index_ = matrix.indices
+        model.a_matrix_.value_ = matrix.data
+        is_mip = bool(integer.any()) and not relax
+        if is_mip:
+            model.integrality_ = [highspy.HighsVarType(int(flag)) for flag in integer]
+        highs = highspy.Highs()
+        highs.silent()
+        highs.passModel(model)
+        return highs, is_mip
+
+
+def _solution(highs: highspy.Highs, is_mip: bool) -> Solution:
+    states, nothing = highspy.HighsModelStatus, np.empty(0)
+    state, info, found = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
+    if state == states.kModelEmpty:
+        return Solution("optimal", nothing, 0.0, 0.0, nothing)
+    if state in (states.kInfeasible, states.kUnboundedOrInfeasible):
+        return Solution("infeasible", nothing, INF, INF, nothing)
+    objective = info.objective_function_value
+    bound = info.mip_dual_bound if is_mip else objective if state == states.kOptimal else -INF
+    if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        return Solution("none_found", nothing, INF, bound, nothing)
+    proven = objective - bound <= 1e-6 * max(abs(objective), 1)
+    status: Literal["optimal", "best_found"] = "optimal" if proven else "best_found"
+    return Solution(status, np.array(found.col_value), objective, bound, np.array(found.row_dual))

@@ -1,0 +1,1 @@
+"""What outlives a process: data sets, saved scenarios and cached results."""

@@ -1,0 +1,1 @@
+"""The contract that every study keeps: parameters, scenario, result, progress."""

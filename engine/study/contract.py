@@ -1,0 +1,95 @@
+"""What a study declares about itself. Its folder holds this as `STUDY` in `study.py`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from types import ModuleType
+from typing import Any, Literal
+
+from engine.problems import Problem
+from engine.study import words
+from engine.study.params import Params
+
+
+@dataclass(frozen=True)
+class Kpi:
+    """One figure of a result. `baseline` names the KPI that it is shown against.
+
+    In `unit`, `{name}` stands for the value of a parameter, such as a currency.
+    """
+
+    name: str
+    label: str
+    unit: str = ""
+    help: str = ""
+    better: Literal["lower", "higher"] | None = None
+    baseline: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """One table of a result.
+
+    Headings derive from column names unless `labels` has one. `words` gives the text to show
+    for machine values, by column. A table `for_drawing` feeds a map or chart and is left out of
+    the report's pages.
+    """
+
+    name: str
+    title: str
+    columns: tuple[str, ...]
+    labels: Mapping[str, str] = field(default_factory=dict)
+    words: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    for_drawing: bool = False
+
+    def heading(self, column: str) -> str:
+        return self.labels.get(column) or words.label(column)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Further work on a scenario that runs only when asked for, such as a tornado chart.
+
+    `module` lies in the study's folder and has a function `name`, with the signature of `solve`.
+    """
+
+    name: str
+    title: str
+    module: str = "analyses"
+
+
+@dataclass(frozen=True)
+class Study:
+    """A study. Importing its declaration must stay cheap, so its solvers load on first use.
+
+    In the folder `package`, `solve.py` has `solve(network, params, progress) -> Outcome` and, if
+    it uses compiled kernels, `warm_up()`; `evidence.py` has `cases() -> list[Evidence]`.
+    """
+
+    name: str
+    package: str
+    title: str
+    question: str
+    summary: str
+    publication: str
+    params: type[Params]
+    kpis: tuple[Kpi, ...]
+    tables: tuple[Table, ...]
+    kind: str = ""  # the kind of data; empty if it needs none
+    default_example: str = ""
+    analyses: tuple[Analysis, ...] = ()
+    # Problems that depend on both data and parameters. It may get a network that has others.
+    inspect: Callable[[Any, Any], list[Problem]] | None = None
+    # Filled-in values, as `table.column`, that play no part here.
+    ignores: tuple[str, ...] = ()
+    # Parameters that hold ids from the data, and so are cleared when the user picks other data.
+    tied_to_data: tuple[str, ...] = ()
+
+    def module(self, name: str) -> ModuleType:
+        return import_module(f"{self.package}.{name}")
+
+    def kpi(self, name: str) -> Kpi:
+        return next(kpi for kpi in self.kpis if kpi.name == name)
+
+    def table(self, name: str) -> Table:
+        return next(table for table in self.tables if table.name == name)

@@ -1,0 +1,79 @@
+"""Numbers and names as a person would write them."""
+
+import math
+
+# The units in which machine names end, longest first where one ends in another.
+_UNITS = {
+    "eur_per_home": "EUR per home",
+    "eur_per_year": "EUR a year",
+    "per_km2": "per km²",
+    "per_year": "a year",
+    "eur": "EUR",
+    "pct": "%",
+    "min": "min",
+    "km2": "km²",
+    "km": "km",
+    "mm2": "mm²",
+    "m": "m",
+    "kw": "kW",
+    "mw": "MW",
+    "kwh": "kWh",
+    "mwh": "MWh",
+    "gwh": "GWh",
+    "kva": "kVA",
+    "mva": "MVA",
+    "kv": "kV",
+    "pu": "pu",
+    "s": "s",
+}
+_CAPITALS = {"saidi", "saifi", "caidi", "asai", "cml", "pv", "ev", "chp", "npv", "dnpv", "ac"}
+
+
+def number(value: float, digits: int = 3) -> str:
+    """About `digits` significant digits, with thousands marked: 23.4, 0.0213, 16,436."""
+    if value == 0 or not math.isfinite(value):
+        return f"{value + 0.0:g}"
+    decimals = max(digits - 1 - math.floor(math.log10(abs(value))), 0)
+    if decimals > 8:
+        return "0"
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def large(value: float) -> str:
+    """Three significant digits at any size: 836, 14,000, 1.24 M, 3.1 bn."""
+    size = abs(value)
+    if size >= 999.5e6:
+        return f"{number(value / 1e9)} bn"
+    if size >= 999.5e3:
+        return f"{number(value / 1e6)} M"
+    return number(float(f"{value:.3g}") if size >= 10_000 else value)
+
+
+def money(value: float, currency: str = "EUR") -> str:
+    """EUR 1.24 M, or -EUR 14,000."""
+    size = abs(value)
+    amount = f"{size:.2f}" if size < 10 and round(size, 2) % 1 else large(round(size, 2))
+    return f"{'-' if value <= -0.005 else ''}{currency} {amount}"
+
+
+def quantity(value: float, unit: str) -> str:
+    """A value with its unit. A unit that starts with a currency code is money."""
+    code, _, rest = unit.partition(" ")
+    if len(code) == 3 and code.isupper() and code != "MVA":
+        return f"{money(value, code)} {rest}".strip()
+    text = large(value) if abs(value) >= 999.5e3 else number(value)
+    return f"{text}%" if unit == "%" else f"{text} {unit}".strip()
+
+
+def count(amount: float, singular: str, plural: str = "") -> str:
+    """1 breaker, 3 breakers."""
+    return f"{amount:,.0f} {singular if amount == 1 else plural or singular + 's'}"
+
+
+def label(name: str) -> str:
+    """A heading from a machine name: `saidi_after_min` becomes 'SAIDI after (min)'."""
+    suffix = next((ending for ending in _UNITS if name.endswith(f"_{ending}")), "")
+    stem = name.removesuffix(f"_{suffix}") if suffix else name
+    text = " ".join(word.upper() if word in _CAPITALS else word for word in stem.split("_"))
+    return text[:1].upper() + text[1:] + (f" ({_UNITS[suffix]})" if suffix else "")

@@ -1,0 +1,86 @@
+"""What every benchmark uses. A benchmark is a module `bench_<name>.py` with `run(report)`."""
+
+import os
+import platform
+import threading
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+
+@dataclass(frozen=True)
+class Measured:
+    value: Any
+    seconds: float
+    peak_mb: float  # of the whole process and its children, with the libraries that it has loaded
+
+
+def measure(work, repeats=1):
+    """The quickest of several calls, by the wall clock."""
+    process, done, peak = psutil.Process(), threading.Event(), [0]
+
+    def sample():
+        try:
+            family = [process, *process.children(recursive=True)]
+            peak[0] = max(peak[0], sum(member.memory_info().rss for member in family))
+        except psutil.Error:
+            pass  # a child ended between the two calls
+
+    def keep_sampling():
+        while not done.wait(0.1):
+            sample()
+
+    threading.Thread(target=keep_sampling, daemon=True).start()
+    times = []
+    try:
+        for _ in range(repeats):
+            started = time.perf_counter()
+            value = work()
+            times.append(time.perf_counter() - started)
+            sample()
+    finally:
+        done.set()
+    return Measured(value, min(times), peak[0] / 1e6)
+
+
+class Report:
+    """Figures beside their targets, as a page of the manual."""
+
+    def __init__(self, name, title):
+        self.name, self.title, self.rows, self.notes = name, title, [], []
+        self._started = psutil.cpu_times(), os.times()
+
+    def figure(self, what, measured, target="", met=None):
+        """`what` says how it was measured; `measured` and `target` are text with units."""
+        verdict = "" if met is None else "met" if met else "**missed**"
+        self.rows.append(f"| {what} | {measured} | {target} | {verdict} |")
+        print(self.rows[-1], flush=True)
+
+    def note(self, text):
+        self.notes.append(text)
+
+    def page(self):
+        head = ["| What | Measured | Target | |", "|---|---|---|---|"]
+        intro = f"From `make benchmark ONLY={self.name}` on {_hardware()}{self._company()}."
+        parts = [f"# Benchmark: {self.title}", intro, "\n".join(head + self.rows), *self.notes]
+        return "\n\n".join(parts) + "\n"
+
+    def _company(self):
+        """Other work on the machine lengthens the times, so say how much there was."""
+        (machine, own), machine_now, own_now = self._started, psutil.cpu_times(), os.times()
+        busy = machine_now.user + machine_now.system - machine.user - machine.system
+        others = (busy - sum(own_now[:4]) + sum(own[:4])) / max(own_now[4] - own[4], 1)
+        return f", while other processes kept {others:.1f} cores busy" if others > 0.3 else ""
+
+
+def _hardware():
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    return (
+        f"{os.cpu_count()} cores ({models[0] if models else platform.machine()}), "
+        f"{psutil.virtual_memory().total / 2**30:.0f} GiB, Python {platform.python_version()}"
+    )
