@@ -1,0 +1,1 @@
+"""Every front end: the pages, the command and the exports."""

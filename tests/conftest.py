@@ -22,3 +22,11 @@ def own_home(tmp_path_factory):
             patch.delenv(name)
         patch.setenv("NETCASE_HOME", str(tmp_path_factory.mktemp("home")))
         yield
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Browser tests share a worker and so a server; so do the tests of any other folder."""
+    for item in items:
+        group = "browser" if item.get_closest_marker("browser") else item.path.parent.name
+        item.add_marker(pytest.mark.xdist_group(group))

@@ -1,6 +1,5 @@
 """Cells to text, numbers and flags, however a person or a spreadsheet spelled them."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,8 +18,6 @@ _TWO_READINGS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 _WITH_POINT = r"^[+-]?((\d*|[1-9]\d{0,2}(,\d{3})+)\.\d*([eE][+-]?\d+)?|[1-9]\d{0,2}(,\d{3}){2,})$"
 _WITH_COMMA = r"^[+-]?((\d*|[1-9]\d{0,2}(\.\d{3})+),\d+([eE][+-]?\d+)?|[1-9]\d{0,2}(\.\d{3}){2,})$"
 _SPACED_THOUSANDS = r"^[+-]?\d{1,3}([ '’\x{00A0}\x{202F}\x{2009}]\d{3})+([.,]\d+)?$"
-# Spreadsheets run a cell that starts like this; exports shield it with an apostrophe.
-FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 
 
 def as_text(cells: np.ndarray) -> Texts:
@@ -29,8 +26,7 @@ def as_text(cells: np.ndarray) -> Texts:
 
 def _text(cell: Any) -> str:
     if isinstance(cell, str):
-        text = cell.strip()
-        return text[1:] if text[:1] == "'" and FORMULA_START.match(text, 1) else text
+        return cell.strip()
     if cell is None or pd.isna(cell) is True:
         return ""
     # A workbook holds the id 12 as 12.0.

@@ -2,10 +2,10 @@
 
 import gzip
 import os
-import tempfile
 import zlib
 from contextlib import suppress
 from pathlib import Path
+from uuid import uuid4
 
 from engine.problems import InputError
 from engine.store.home import home
@@ -37,15 +37,15 @@ def solve_cached(scenario: Scenario, progress: Progress | None = None) -> Result
 def write_whole(path: Path, content: bytes) -> None:
     """Write a file so that a reader, or a crash, finds either all of it or what was there."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    handle, name = tempfile.mkstemp(dir=path.parent, prefix=".", suffix=".part")
+    part = path.with_name(f".{uuid4().hex}.part")
     try:
-        with os.fdopen(handle, "wb") as file:
+        with part.open("wb") as file:
             file.write(content)
             file.flush()
-            os.fsync(handle)
-        Path(name).replace(path)
+            os.fsync(file.fileno())
+        part.replace(path)
     finally:
-        Path(name).unlink(missing_ok=True)
+        part.unlink(missing_ok=True)
 
 
 def _trim(folder: Path) -> None:

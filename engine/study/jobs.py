@@ -4,8 +4,7 @@ import logging
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
 
 from engine.problems import InputError
@@ -42,31 +41,25 @@ class Pool:
 
     def __init__(self, solve: Callable[[Scenario, Progress], Result], workers: int) -> None:
         self._solve = solve
-        self._executor = ThreadPoolExecutor(workers, thread_name_prefix="netcase-run")
         self._lock = threading.RLock()
+        self._wake = threading.Condition(self._lock)
+        self._queue: list[tuple[Job, Scenario]] = []
         self._running: dict[str, Job] = {}
         self._finished: OrderedDict[str, Job] = OrderedDict()
-        self._closed = threading.Event()
-        threading.Thread(target=self._drop_abandoned, daemon=True).start()
+        # Daemons, unlike an executor's threads, let the server stop in the middle of a run.
+        for task in [self._work] * workers + [self._drop_abandoned]:
+            threading.Thread(target=task, daemon=True).start()
 
-    def watch(self, scenario: Scenario, watcher: str) -> Job:
-        """The job for a scenario, started if need be. Call again while it is still wanted."""
+    def watch(self, scenarios: Sequence[Scenario], watcher: str) -> list[Job]:
+        """A job for each scenario, started if need be. Call again while they are still wanted."""
         with self._lock:
-            self.leave(watcher, but=scenario.key)
-            if scenario.key in self._finished:
-                self._finished.move_to_end(scenario.key)
-                return self._finished[scenario.key]
-            job = self._running.get(scenario.key)
-            if job is None:
-                job = self._running[scenario.key] = Job(scenario.key)
-                self._executor.submit(self._run, job, scenario)
-            job.watchers[watcher] = time.monotonic()
-            return job
+            self.leave(watcher, but={scenario.key for scenario in scenarios})
+            return [self._job(scenario, watcher) for scenario in scenarios]
 
-    def leave(self, watcher: str, but: str = "") -> None:
+    def leave(self, watcher: str, but: Container[str] = ()) -> None:
         """Stop watching. A run that nobody else watches is cancelled."""
         with self._lock:
-            for job in [job for job in self._running.values() if job.key != but]:
+            for job in [job for job in self._running.values() if job.key not in but]:
                 if job.watchers.pop(watcher, None) is not None and not job.watchers:
                     job.progress.cancel()
                     del self._running[job.key]
@@ -76,12 +69,24 @@ class Pool:
         with self._lock:
             self._finished.pop(key, None)
 
-    def close(self) -> None:
-        with self._lock:
-            self._closed.set()
-            for job in self._running.values():
-                job.progress.cancel()
-        self._executor.shutdown(wait=False)
+    def _job(self, scenario: Scenario, watcher: str) -> Job:
+        if scenario.key in self._finished:
+            self._finished.move_to_end(scenario.key)
+            return self._finished[scenario.key]
+        job = self._running.get(scenario.key)
+        if job is None:
+            job = self._running[scenario.key] = Job(scenario.key)
+            self._queue.append((job, scenario))
+            self._wake.notify()
+        job.watchers[watcher] = time.monotonic()
+        return job
+
+    def _work(self) -> None:
+        while True:
+            with self._wake:
+                self._wake.wait_for(lambda: self._queue)
+                job, scenario = self._queue.pop(0)
+            self._run(job, scenario)
 
     def _run(self, job: Job, scenario: Scenario) -> None:
         try:
@@ -112,7 +117,8 @@ class Pool:
             self._finished.popitem(last=False)
 
     def _drop_abandoned(self) -> None:
-        while not self._closed.wait(5):
+        while True:
+            time.sleep(5)
             with self._lock:
                 oldest = time.monotonic() - _ABANDONED_AFTER_S
                 for job in list(self._running.values()):

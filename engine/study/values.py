@@ -33,10 +33,13 @@ def to_text(spec: Param, value: Any) -> str:
     return json.dumps(value, separators=(",", ":"), ensure_ascii=False)
 
 
-def check(model: type[Params], given: Mapping[str, Any]) -> tuple[Params, list[Problem]]:
+def check(
+    model: type[Params], given: Mapping[str, Any], *, rules: bool = True
+) -> tuple[Params, list[Problem]]:
     """Parameters from values or their text, and every problem with them.
 
     Where a value is bad its default stands in, so that further checks can still run.
+    Without `rules`, each value is checked on its own only.
     """
     specs, values, problems = declared(model), {}, []
     for name, value in given.items():
@@ -56,7 +59,7 @@ def check(model: type[Params], given: Mapping[str, Any]) -> tuple[Params, list[P
             problems.append(_problem(specs[name], tuple(inside), value))
             values.pop(name, None)
         return model.model_validate(values), problems
-    return params, problems + [Problem(sentence) for sentence in params.broken_rules()]
+    return params, problems + [Problem(text) for text in (params.broken_rules() if rules else ())]
 
 
 def allowed(spec: Param) -> str:

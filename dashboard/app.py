@@ -1,0 +1,27 @@
+"""The dashboard's entry point. Start it with `netcase`, which sets Streamlit up for it."""
+
+import logging
+from pathlib import Path
+
+import streamlit as st
+
+from dashboard.components import show
+from dashboard.components.navigation import sections
+from dashboard.figures.markup import STYLE
+from engine.problems import InputError
+
+COMPONENTS = Path(__file__).parent / "components"
+
+# An emoji icon, set before the navigation, keeps the browser from asking Google for one.
+st.set_page_config(page_icon="⚡", layout="wide")
+st.logo(str(COMPONENTS / "logo.svg"), size="large")
+st.html(f"<style>{STYLE}{(COMPONENTS / 'page.css').read_text('utf-8')}</style>")
+page = st.navigation(sections(), position="top")
+st.set_page_config(page_title=f"{page.title} · Netcase")
+try:
+    page.run()
+except InputError as error:
+    show.problems(error.problems, "This cannot be done")
+except Exception:
+    logging.getLogger("netcase").exception("The page %s failed", page.title)
+    show.problems(["The server's log has the details."], "Netcase failed on this page")

@@ -1,0 +1,118 @@
+"""The scenario that a visitor is editing, kept in step with the address bar.
+
+Streamlit can bind widgets to the address itself, but it writes labels, drops bad values in
+silence and leaves tables out. So the draft is the one truth, and widgets only mirror it.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+from urllib.parse import urlsplit
+from uuid import uuid4
+
+import streamlit as st
+
+from engine import api
+from engine.problems import Problem
+from engine.study import link
+from engine.study.contract import Study
+from engine.study.scenario import Scenario
+from engine.study.values import check, plain
+
+Pairs = list[tuple[str, str]]
+
+
+@dataclass(eq=False)
+class Draft:
+    study: Study
+    data: str
+    values: dict[str, Any]
+    link_problems: tuple[Problem, ...] = ()
+    name: str = ""
+    key: str = field(default_factory=lambda: uuid4().hex[:8])  # keeps its widgets apart
+
+    @classmethod
+    def of(cls, study: Study, request: link.Request | None = None) -> "Draft":
+        request = request or link.Request(study.name)
+        params, problems = check(study.params, request.values, rules=False)
+        data = request.data or study.default_example
+        return cls(study, data, plain(params), (*request.problems, *problems))
+
+    def copy(self) -> "Draft":
+        return Draft(self.study, self.data, dict(self.values))
+
+    def set(self, **values: Any) -> None:
+        self.values.update(values)
+        note_edit()
+
+    def use_data(self, reference: str) -> None:
+        defaults = plain(self.study.params())
+        self.data = reference
+        self.set(**{name: defaults[name] for name in self.study.tied_to_data})
+
+    def scenario(self, analysis: str = "", **changes: Any) -> Scenario:
+        """Raises `InputError` with every problem in the link, the values and the data."""
+        values = self.values | changes
+        request = link.Request(self.study.name, self.data, values, self.link_problems)
+        return api.from_request(request, analysis)
+
+    def query(self, *, every: bool) -> dict[str, str]:
+        return link.query(self.study, self.data, self.values, every=every)
+
+
+def draft_of(study: Study) -> Draft:
+    """The visitor's draft of a study, which outlasts a visit to another page."""
+    drafts: dict[str, Draft] = st.session_state.setdefault("drafts", {})
+    if study.name not in drafts:
+        drafts[study.name] = Draft.of(study)
+    return drafts[study.name]
+
+
+def replace_draft(draft: Draft) -> None:
+    st.session_state.setdefault("drafts", {})[draft.study.name] = draft
+    note_edit()
+
+
+def note_edit() -> None:
+    st.session_state["edited"] = True
+
+
+def new_address(page: str) -> Pairs:
+    """The query in the address bar, if it came from the visitor and not from us."""
+    pairs = [(name, text) for name in st.query_params for text in st.query_params.get_all(name)]
+    # After a quick second edit, the browser may still hold the address from before the first.
+    edited = st.session_state.pop("edited", False)
+    return [] if edited or st.session_state.get("address") == (page, pairs) else pairs
+
+
+def write_address(page: str, query: Mapping[str, str | list[str]]) -> None:
+    pairs = [
+        (name, text)
+        for name, value in query.items()
+        for text in ([value] if isinstance(value, str) else value)
+    ]
+    st.session_state["address"] = page, pairs
+    now = [(name, text) for name in st.query_params for text in st.query_params.get_all(name)]
+    if now != pairs:
+        st.query_params.from_dict(query)
+
+
+def follow_address(study: Study) -> Draft:
+    """The draft, after taking over a newly opened link. A bad link stays in the address bar."""
+    if pairs := new_address(study.name):
+        draft = Draft.of(study, link.read_query(study.name, pairs))
+        st.session_state.setdefault("drafts", {})[study.name] = draft
+    draft = draft_of(study)
+    if draft.link_problems:
+        st.session_state["address"] = study.name, pairs or st.session_state["address"][1]
+    else:
+        write_address(study.name, draft.query(every=False))
+    return draft
+
+
+def absolute(address: str) -> str:
+    """A link from the server's root, as the visitor's browser would reach it."""
+    here = urlsplit(st.context.url or "")
+    base = st.get_option("server.baseUrlPath").strip("/")
+    origin = f"{here.scheme}://{here.netloc}" if here.netloc else ""
+    return f"{origin}{'/' * bool(base)}{base}{address}"

@@ -1,0 +1,89 @@
+"""Runs in the background, with progress and Cancel."""
+
+import os
+import threading
+import time
+from collections.abc import Sequence
+from uuid import uuid4
+
+import streamlit as st
+
+from dashboard.components import show
+from engine.catalogue import studies
+from engine.problems import InputError
+from engine.store.cache import solve_cached
+from engine.study.jobs import Job, Pool
+from engine.study.result import Result
+from engine.study.runner import warm_up
+from engine.study.scenario import Scenario
+
+# A run this short replaces the old figures directly, with no progress bar in between.
+_PATIENCE_S = 1.2
+
+POOL = Pool(solve_cached, workers=max(os.cpu_count() or 1, 2))
+
+
+@st.cache_resource(show_spinner=False)
+def warm_up_behind(names: tuple[str, ...]) -> None:
+    """Compile these studies' kernels while the visitor is still reading."""
+
+    def work() -> None:
+        time.sleep(2)  # compiling holds the interpreter, so let the page arrive first
+        for name in names:
+            warm_up(studies()[name])
+
+    threading.Thread(target=work, daemon=True).start()
+
+
+def solved(scenario: Scenario, place: str) -> Result | None:
+    """The result; or None, after showing why there is none yet."""
+    results = all_solved([scenario], place)
+    return results[0] if results else None
+
+
+def all_solved(scenarios: Sequence[Scenario], place: str) -> list[Result] | None:
+    """The same for several scenarios, under one progress bar. `place` names its spot."""
+    keys = [scenario.key for scenario in scenarios]
+    cancelled: dict[str, list[str]] = st.session_state.setdefault("cancelled", {})
+    if cancelled.get(place) == keys:
+        st.info("Cancelled. Change a setting, or run it again.")
+        st.button("Run again", key=f"again-{place}", on_click=lambda: cancelled.update({place: []}))
+        return None
+    cancelled.pop(place, None)
+
+    visitor = st.session_state.setdefault("visitor", uuid4().hex)
+    watcher = f"{visitor}/{place}"
+    jobs = POOL.watch(scenarios, watcher)
+    give_up = time.monotonic() + _PATIENCE_S
+    if not all(job.done.wait(max(give_up - time.monotonic(), 0)) for job in jobs):
+        _progress(scenarios, watcher, place)
+        return None
+    for job in jobs:
+        if job.result is None:
+            _failure(job, place)
+            return None
+    return [job.result for job in jobs if job.result]
+
+
+@st.fragment(run_every=0.4)
+def _progress(scenarios: Sequence[Scenario], watcher: str, place: str) -> None:
+    jobs = POOL.watch(scenarios, watcher)
+    waiting = [job for job in jobs if not job.done.is_set()]
+    if not waiting:
+        st.rerun()
+    done = len(jobs) - len(waiting) + sum(job.progress.state[0] for job in waiting)
+    with st.container(border=True):
+        show.text(f"{waiting[0].progress.state[1]}…")
+        st.progress(min(done / len(jobs), 1.0))
+        if st.button("Cancel", key=f"cancel-{place}"):
+            st.session_state["cancelled"][place] = [job.key for job in jobs]
+            POOL.leave(watcher)
+            st.rerun()
+
+
+def _failure(job: Job, place: str) -> None:
+    if isinstance(job.error, InputError):
+        show.problems(job.error.problems)
+        return
+    show.problems(["The server's log has the details."], "Netcase failed on this scenario")
+    st.button("Try again", key=f"again-{place}", on_click=POOL.forget, args=(job.key,))

@@ -1,0 +1,111 @@
+"""Puts text, tables, charts and maps on a page."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from dashboard.figures import markup
+from dashboard.figures.deck import SHIELD, deck
+from dashboard.figures.maps import Map
+from dashboard.figures.readable import decimals, headline, is_year, readable_table
+from engine.study.result import Result
+
+TILES_KEY = "tiles"
+
+
+def text(words: str) -> None:
+    """Text that may hold users' ids, shown letter for letter. `st.write` would read Markdown."""
+    st.html(markup.paragraph(words))
+
+
+def quiet(words: str) -> None:
+    st.html(markup.paragraph(words, "nc-quiet"))
+
+
+def bullets(items: Sequence[object]) -> None:
+    if items:
+        st.html(markup.bullets(items))
+
+
+def problems(found: Iterable[object], heading: str = "This cannot be run yet") -> None:
+    st.html(markup.problems(heading, found))
+
+
+def kpis(result: Result) -> None:
+    colours: dict[str | None, Literal["inverse", "normal", "off"]]
+    colours = {"lower": "inverse", "higher": "normal", None: "off"}
+    with st.container(horizontal=True, key="kpis"):
+        for figure in headline(result):
+            st.metric(
+                figure.label,
+                figure.value,
+                figure.change or None,
+                delta_color=colours[figure.better],
+                delta_description=f"from {figure.baseline}" if figure.change else None,
+                help=figure.help or None,
+                border=True,
+                height="stretch",
+            )
+
+
+def chart(figure: go.Figure, title: str = "", key: str | None = None) -> None:
+    if title:
+        st.subheader(title)
+    st.plotly_chart(figure, key=key or title or None, config={"displayModeBar": False})
+
+
+def frame(rows: pd.DataFrame) -> None:
+    """A table that can be sorted and searched, with its numbers rounded."""
+    formats = {
+        heading: st.column_config.NumberColumn(
+            format="%d" if is_year(heading) else f"%,.{decimals(column)}f"
+        )
+        for heading, column in rows.items()
+        if column.dtype.kind in "if"
+    }
+    st.dataframe(rows, hide_index=True, column_config=formats, placeholder="")
+
+
+def small_frame(rows: pd.DataFrame) -> None:
+    """A short table with its long texts wrapped."""
+    st.html(markup.table(rows))
+
+
+def table(result: Result, name: str, when_empty: str = "Nothing to list.") -> None:
+    if name in result.tables and len(result.tables[name]):
+        frame(readable_table(result, name))
+    else:
+        quiet(when_empty)
+
+
+@dataclass(frozen=True)
+class Click:
+    layer: str
+    key: str
+
+
+def map(
+    spec: Map, key: str, *, credit: str = "", height: int = 430, share: float = 1.0
+) -> Click | None:
+    """Draw a map over `share` of the page's width, and return the shape that is selected on it.
+
+    A new `key` clears the selection and refits the view.
+    """
+    tiles = st.session_state.get(TILES_KEY, False)
+    # The server cannot see the window, so fit the data to the narrowest that is likely.
+    drawing = deck(spec, int(max(900 * share, 330)), height, tiles)
+    clickable = any(layer.keys is not None for layer in spec.drawn)
+    with st.container(gap="xsmall"):
+        event = st.pydeck_chart(
+            drawing, height=height, key=key, on_select="rerun" if clickable else "ignore"
+        )
+        st.html(markup.legend(spec, credit))
+    selected = event["selection"]["objects"] if clickable else {}  # type: ignore[index]
+    for layer, rows in selected.items():
+        if rows and "key" in rows[0]:
+            return Click(layer, rows[0]["key"].removeprefix(SHIELD))
+    return None

@@ -1,0 +1,103 @@
+"""The HTML that pages and reports share. All text is escaped here, and Markdown never sees it."""
+
+from collections.abc import Iterable
+from html import escape
+from pathlib import Path
+
+import pandas as pd
+
+from dashboard.figures.maps import Layer, Map
+from dashboard.figures.readable import decimals, is_year, parameter_table
+from engine.study.result import STATUS_WORDS, Result
+from engine.study.words import count, large, number
+
+STYLE = (Path(__file__).parent / "shared.css").read_text("utf-8")
+
+
+def paragraph(text: str, style: str = "") -> str:
+    return f'<p class="{style}">{escape(text)}</p>'
+
+
+def bullets(texts: Iterable[object], style: str = "nc-list") -> str:
+    items = "".join(f"<li>{escape(str(text))}</li>" for text in texts)
+    return f'<ul class="{style}">{items}</ul>' if items else ""
+
+
+def problems(heading: str, found: Iterable[object]) -> str:
+    return f'<div class="nc-problems" role="alert"><b>{escape(heading)}</b>{bullets(found)}</div>'
+
+
+def status_text(result: Result) -> str:
+    if result.status == "best_found" and result.gap is not None:
+        return f"Best found, at most {number(max(100 * result.gap, 0.01), 2)}% from the optimum"
+    return STATUS_WORDS[result.status]
+
+
+def verdict(result: Result, brief: bool = False) -> str:
+    """The sentence, how far to trust it, and the caveats."""
+    marks = [(status_text(result), "nc-good" if result.status == "optimal" else "", "")]
+    if result.data.get("synthetic"):
+        marks.append(("Synthetic data", "nc-care", "Generated, not measured"))
+    if result.assumptions:
+        text = f"{count(len(result.assumptions), 'gap')} in the data filled by assumption"
+        marks.append((text, "nc-care", "\n".join(result.assumptions)))
+    parameters = parameter_table(result)
+    for origin in ("Calibrated", "Assumed"):
+        labels = parameters["Parameter"][parameters["Origin"] == origin]
+        if len(labels):
+            marks.append((f"{origin} inputs", "nc-care", "\n".join(labels)))
+    style = "nc-verdict" + " nc-stop" * (not result.feasible) + " nc-brief" * brief
+    chips = "".join(
+        f'<span class="nc-mark {style}" title="{escape(tip)}">{escape(text)}</span>'
+        for text, style, tip in marks
+    )
+    return (
+        paragraph(result.verdict, style)
+        + f'<div class="nc-marks">{chips}</div>'
+        + bullets(result.warnings, "nc-caveats")
+    )
+
+
+def key(colour: str, form: str = "point", hollow: bool = False) -> str:
+    paint = f"border:2px solid {colour}" if hollow else f"background:{colour}"
+    return f'<i class="nc-key nc-{form}" style="{escape(paint)}"></i>'
+
+
+def legend(spec: Map, credit: str = "") -> str:
+    entries = [
+        f"{escape(scale.title)}: {large(scale.low)}"
+        + key(f"linear-gradient(to right,{','.join(scale.stops)})", "scale")
+        + large(scale.high)
+        for scale in spec.scales
+    ]
+    entries += dict.fromkeys(_entry(layer) for layer in spec.drawn if layer.legend)
+    remarks = ["Schematic: positions are not geographic."] if spec.schematic else []
+    remarks += filter(None, [spec.credit, credit])
+    spans = "".join(f"<span>{entry}</span>" for entry in entries)
+    return f'<div class="nc-legend">{spans}</div>{paragraph(" ".join(remarks), "nc-quiet")}'
+
+
+def _entry(layer: Layer) -> str:
+    return key(layer.colours()[0], layer.form, layer.hollow) + escape(layer.legend)
+
+
+def table(frame: pd.DataFrame) -> str:
+    heads, columns = [], []
+    for heading, column in frame.items():
+        style = ' class="nc-number"' if column.dtype.kind in "if" else ""
+        heads.append(f"<th{style}>{escape(str(heading))}</th>")
+        columns.append([f"<td{style}>{escape(text)}</td>" for text in _cells(heading, column)])
+    body = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
+    return (
+        f'<div class="nc-scroll"><table class="nc-table"><thead><tr>{"".join(heads)}</tr></thead>'
+        f"<tbody>{body}</tbody></table></div>"
+    )
+
+
+def _cells(heading: object, column: pd.Series) -> list[str]:
+    if column.dtype.kind == "b":
+        return ["Yes" if value else "No" for value in column]
+    form = ""
+    if column.dtype.kind in "if":
+        form = f"{'' if is_year(heading) else ','}.{decimals(column)}f"
+    return ["" if pd.isna(value) else format(value, form) for value in column]

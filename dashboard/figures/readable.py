@@ -1,0 +1,135 @@
+"""KPIs, parameters and tables in the words and rounding that a reader sees."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from dashboard.figures.view import view_of
+from engine.catalogue import study_named
+from engine.problems import listing
+from engine.study import words
+from engine.study.params import Param, declared
+from engine.study.result import Result
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One KPI, ready to show."""
+
+    label: str
+    value: str
+    help: str
+    change: str  # against its baseline, with a sign; empty without one
+    baseline: str
+    better: str | None
+
+
+def unit_of(result: Result, kpi: str) -> str:
+    return study_named(result.study).kpi(kpi).unit.format_map(result.params)
+
+
+def change(value: float, baseline: float, unit: str) -> str:
+    """A signed difference: in points between percentages, else as a share if there is one."""
+    if abs(value - baseline) <= 1e-9 * abs(baseline):
+        return ""
+    sign, size = "+-"[value < baseline], abs(value - baseline)
+    if unit == "%":
+        return f"{sign}{words.number(size, 2)} points"
+    if baseline > 0 and value >= 0:
+        return f"{sign}{words.number(100 * size / baseline, 2)}%"
+    return sign + words.quantity(size, unit)
+
+
+def headline(result: Result) -> list[Figure]:
+    study, figures = study_named(result.study), []
+    for name in [name for name in view_of(result.study).headline if name in result.kpis][:5]:
+        kpi, value, unit = study.kpi(name), result.kpis[name], unit_of(result, name)
+        before = result.kpis.get(kpi.baseline)
+        figures.append(
+            Figure(
+                kpi.label,
+                words.quantity(value, unit),
+                kpi.help,
+                "" if before is None else change(value, before, unit),
+                "" if before is None else words.quantity(before, unit),
+                kpi.better,
+            )
+        )
+    return figures
+
+
+def param_text(spec: Param, value: Any) -> str:
+    if value is None:
+        return spec.when_empty
+    if spec.type == "choice":
+        return spec.choices.get(value, str(value))
+    if spec.type == "flag":
+        return "Yes" if value else "No"
+    if spec.type == "list":
+        return listing(value) or "None"
+    if spec.type == "table":
+        rows = ("; ".join(param_text(c, row.get(c.name)) for c in spec.columns) for row in value)
+        return " | ".join(rows) or "None"
+    if spec.type == "text":
+        return str(value)
+    amount = (
+        f"{value:.0f}"
+        if spec.name.endswith(("year", "seed")) and not spec.unit
+        else f"{value:,.10g}"
+    )
+    if spec.unit.startswith("EUR"):
+        return f"EUR {amount}{spec.unit[3:]}"
+    return f"{amount}%" if spec.unit == "%" else f"{amount} {spec.unit}".strip()
+
+
+def parameter_table(result: Result) -> pd.DataFrame:
+    """Every parameter in use, with where its value comes from."""
+    study = study_named(result.study)
+    defaults = study.params().model_dump(mode="json")
+    rows = [
+        (
+            spec.label,
+            param_text(spec, result.params[name]),
+            spec.origin.capitalize() if result.params[name] == defaults[name] else "Set by you",
+        )
+        for name, spec in declared(study.params).items()
+        if name in result.params and spec.applies(result.params)
+    ]
+    return pd.DataFrame(rows, columns=["Parameter", "Value", "Origin"])
+
+
+def kpi_table(result: Result) -> pd.DataFrame:
+    rows = [
+        (kpi.label, result.kpis[kpi.name], unit_of(result, kpi.name))
+        for kpi in study_named(result.study).kpis
+        if kpi.name in result.kpis
+    ]
+    return pd.DataFrame(rows, columns=["Figure", "Value", "Unit"])
+
+
+def readable_table(result: Result, name: str) -> pd.DataFrame:
+    """A result's table with headings for names, words for codes, and no geometry."""
+    spec = study_named(result.study).table(name)
+    table = pd.DataFrame(result.tables[name]).drop(columns="geometry", errors="ignore")
+    for column, known in spec.words.items():
+        table[column] = [known.get(value, value) for value in table[column]]
+    return table.rename(columns=spec.heading)
+
+
+def decimals(column: pd.Series) -> int:
+    """As many as give a typical value in the column three significant digits."""
+    sizes = column.dropna().abs()
+    fractions = sizes[(sizes > 1e-9) & (sizes < float("inf"))]
+    if (fractions % 1 == 0).all():
+        return 0
+    return next((n for n in range(6) if fractions.median() * 10**n >= 100), 6)
+
+
+def is_year(heading: object) -> bool:
+    """Years are the one kind of number written without a thousands mark."""
+    return (
+        str(heading).lower().endswith("year")
+        and " a year" not in str(heading)
+        and "per" not in str(heading)
+    )

@@ -1,0 +1,1 @@
+"""One short file per page: layout only."""

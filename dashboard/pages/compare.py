@@ -1,0 +1,131 @@
+"""Two to four scenarios of one study, side by side."""
+
+from functools import partial
+
+import streamlit as st
+
+from dashboard.components import actions, form, show
+from dashboard.components.comparison import MOST, Comparison, comparison_of, open_link
+from dashboard.components.draft import (
+    Draft,
+    absolute,
+    draft_of,
+    new_address,
+    note_edit,
+    replace_draft,
+    write_address,
+)
+from dashboard.components.job import all_solved
+from dashboard.components.navigation import page_file, studies_with_pages
+from dashboard.components.picker import data_picker
+from dashboard.figures import comparison as figures
+from dashboard.figures import markup
+from dashboard.figures.colours import SERIES
+from engine.problems import InputError
+from engine.study.link import address
+
+
+def choose(name: str) -> None:
+    st.session_state["compared"] = name
+    note_edit()
+
+
+def add_copy(comparison: Comparison) -> None:
+    comparison.add((comparison.drafts or [draft_of(comparison.study)])[-1].copy())
+    note_edit()
+
+
+def scenario_head(comparison: Comparison, draft: Draft, colour: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.html(markup.key(colour), width="content")
+        rename = form.mirror(f"{draft.key}-name", draft.name, partial(comparison.rename, draft))
+        st.text_input("Name", label_visibility="collapsed", max_chars=80, **rename)
+        with st.popover("Change"):
+            data_picker(draft)
+            form.main_controls(draft)
+            if st.button("Open on its own page", key=f"{draft.key}-open"):
+                replace_draft(draft.copy())
+                st.switch_page(page_file(draft.study.name))
+            st.button(
+                "Remove", key=f"{draft.key}-remove", on_click=comparison.remove, args=(draft,)
+            )
+
+
+head = st.container(horizontal=True, vertical_alignment="center")
+head.title("How do the scenarios compare?", width="stretch")
+if pairs := new_address("compare"):
+    try:
+        open_link(pairs)
+    except InputError as error:
+        show.problems(error.problems, "This link cannot be opened as it is")
+        st.button("Start a new comparison", on_click=note_edit)
+        st.stop()
+
+known = {study.name: study for study in studies_with_pages()}
+comparison = comparison_of(known[st.session_state.get("compared", next(iter(known)))])
+drafts = comparison.drafts
+write_address("compare", comparison.query(every=False) if drafts else {})
+
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    chosen = form.mirror("compare-study", comparison.study.name, choose)
+    st.selectbox("Study", list(known), format_func=lambda n: known[n].title, width=300, **chosen)
+    full = len(drafts) == MOST
+    st.button(
+        "Add a scenario",
+        icon=":material/add:",
+        disabled=full,
+        on_click=add_copy,
+        args=(comparison,),
+    )
+if len(drafts) < 2:
+    st.info(
+        "A comparison needs two scenarios. Add them here and change their settings, "
+        "or use **Add to comparison** on a study's page."
+    )
+if not drafts:
+    st.stop()
+
+cards = st.columns(max(len(drafts), 2))
+cards = [column.container(border=True, height="stretch") for column in cards[: len(drafts)]]
+for card, draft, colour in zip(cards, drafts, SERIES, strict=False):
+    with card:
+        scenario_head(comparison, draft, colour)
+solved = all_solved([draft.scenario() for draft in drafts], "compare")
+if solved is None:
+    st.stop()
+results = {draft.name: result for draft, result in zip(drafts, solved, strict=True)}
+for card, result in zip(cards, solved, strict=True):
+    card.html(markup.verdict(result, brief=True))
+if len(drafts) < 2:
+    st.stop()
+
+with head, st.container(horizontal=True, width="content", gap="xsmall"):
+    actions.share(absolute(address("compare", comparison.query(every=True))))
+
+left, right = st.columns(2, gap="medium")
+with left:
+    st.subheader("What differs")
+    inputs = figures.differing_inputs(results)
+    if inputs.empty:
+        show.quiet("Nothing yet: use Change to set the scenarios apart.")
+    else:
+        show.small_frame(inputs)
+    st.subheader("What it does to the figures")
+    show.small_frame(figures.kpi_differences(results))
+    show.quiet(f"In brackets: the difference from {drafts[0].name}.")
+with right:
+    for title, figure in figures.overlaid_curves(results).items():
+        show.chart(figure, title)
+    if overlaid := figures.overlaid_map(results):
+        st.subheader("The plans on one map")
+        key = f"overlay-{solved[0].data['sha256']}"
+        show.map(overlaid, key, credit=solved[0].data["credit"], share=0.6)
+
+if maps := figures.maps_of(results):
+    st.subheader("Each plan on its own map")
+    for column, (name, one) in zip(st.columns(len(maps)), maps.items(), strict=True):
+        with column:
+            show.text(name)
+            data = results[name].data
+            key = f"map-{list(results).index(name)}-{data['sha256']}"
+            show.map(one, key, credit=data["credit"], height=380, share=1.2 / len(maps))

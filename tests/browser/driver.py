@@ -1,0 +1,174 @@
+"""A real server and a real Chromium, for tests, benchmarks and screenshots."""
+
+import io
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import expect, sync_playwright
+
+from tests.paths import ROOT
+
+# Generous, since a first run compiles kernels. No test asserts on time.
+PATIENCE_MS = 240_000
+_FLAGS = [
+    "--use-angle=swiftshader",
+    "--enable-unsafe-swiftshader",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--no-first-run",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+expect.set_options(timeout=PATIENCE_MS / 4)
+
+
+def chromium_path():
+    names = (os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome")
+    return next((path for name in names if name and (path := shutil.which(name))), None)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+@contextmanager
+def listening(command, port, env=None, cwd=ROOT):
+    """A process that serves on a loopback port. Yields the path of its log."""
+    with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
+        process = subprocess.Popen(
+            command, cwd=cwd, env=os.environ | (env or {}), stdout=log, stderr=log
+        )
+        try:
+            for _ in range(2400):
+                assert process.poll() is None, Path(log.name).read_text()
+                with socket.socket() as probe:
+                    if probe.connect_ex(("127.0.0.1", port)) == 0:
+                        break
+                time.sleep(0.05)
+            yield Path(log.name)
+        finally:
+            process.terminate()
+            try:
+                process.wait(15)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
+            # pytest shows this beside a failure.
+            sys.stderr.write(Path(log.name).read_text())
+
+
+@contextmanager
+def serving(*arguments, port=None, command=(sys.executable, "-m", "dashboard.cli"), **where):
+    port = port or free_port()
+    with listening(
+        [*command, "serve", "--no-browser", f"--port={port}", *arguments], port, **where
+    ):
+        yield f"http://127.0.0.1:{port}"
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=_FLAGS)
+        yield browser
+        browser.close()
+
+
+class Visitor:
+    """One person, in a browser context of their own, who can reach only this machine."""
+
+    def __init__(self, browser, base, width=1440, height=900, dark=False):
+        self.base, self.refused = base, []
+        self.context = browser.new_context(
+            viewport={"width": width, "height": height}, color_scheme="dark" if dark else "light"
+        )
+        self.context.set_default_timeout(PATIENCE_MS / 4)
+        self.context.route(lambda url: urlsplit(url).hostname != "127.0.0.1", self._refuse)
+        self.page = self.context.new_page()
+
+    def _refuse(self, route):
+        self.refused.append(route.request.url)
+        route.abort()
+
+    def open(self, address, wait=True):
+        self.page.goto(address if "://" in address else self.base + address)
+        self.page.locator("h1").first.wait_for(timeout=PATIENCE_MS)
+        return self.settle() if wait else self
+
+    def settle(self):
+        """Wait until the script has ended and no run is in progress."""
+        self.page.wait_for_timeout(300)
+        self.page.wait_for_function(
+            """() => {
+                const idle = document.querySelector('[data-test-script-state=notRunning]')
+                    && !document.querySelector(
+                        '[data-testid=stProgress], [data-testid=stSkeleton], [data-stale=true]');
+                window.idlePolls = idle ? (window.idlePolls || 0) + 1 : 0;
+                return window.idlePolls > 3 && !(window.idlePolls = 0);
+            }""",
+            polling=100,
+            timeout=PATIENCE_MS,
+        )
+        return self
+
+    @property
+    def verdict(self):
+        return self.page.locator(".nc-verdict").first
+
+    def figures(self):
+        self.page.get_by_test_id("stMetricValue").first.wait_for()
+        return [self.verdict.inner_text(), *self.page.get_by_test_id("stMetric").all_inner_texts()]
+
+    def problems(self):
+        return "\n".join(self.page.locator(".nc-problems").all_inner_texts())
+
+    def click(self, name, role="button"):
+        self.page.get_by_role(role, name=name).locator("visible=true").first.click()
+        return self.settle()
+
+    def slide(self, label, key):
+        """Move a slider with a key such as Home, End or ArrowRight."""
+        self.page.get_by_role("slider", name=label).first.press(key)
+        return self.settle()
+
+    def type(self, label, text):
+        field = self.page.get_by_label(label).and_(self.page.locator("input")).first
+        field.fill(str(text))
+        field.press("Enter")
+        return self.settle()
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label).first.click()
+        self.page.get_by_role("option", name=option).first.click()
+        return self.settle()
+
+    def shared_link(self):
+        self.click("Share")
+        link = self.page.get_by_test_id("stPopoverBody").locator("code").inner_text()
+        self.page.keyboard.press("Escape")
+        return link.strip()
+
+    def wait_until_drawn(self, test_id="stDeckGlJsonChart"):
+        """The colourful pixels of a map or chart, once it has some."""
+        element = self.page.get_by_test_id(test_id).first
+        for _ in range(60):
+            pixels = np.asarray(Image.open(io.BytesIO(element.screenshot())).convert("RGB"), int)
+            if (colourful := np.ptp(pixels, axis=2) > 45).sum() > 60:
+                return colourful
+            self.page.wait_for_timeout(500)
+        raise AssertionError(f"nothing was drawn in {test_id}")
+
+    def close(self):
+        self.context.close()
