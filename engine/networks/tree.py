@@ -55,6 +55,18 @@ class Tree:
                 nearest[vertex] = nearest[parent[vertex]]
         return np.array(nearest, dtype=np.int64)
 
+    def depth_first(self) -> tuple[Ints, Ints]:
+        """For each vertex, its rank in an order where all that it feeds directly follows it,
+        and the number of vertices in that stretch. The root has rank 0."""
+        size = self.sum_below(np.ones(len(self.parent))).astype(np.int64)
+        sizes, parent = size.tolist(), self.parent.tolist()
+        rank, taken = [0] * len(sizes), [1] * len(sizes)
+        for vertex in self.order[1:].tolist():
+            above = parent[vertex]
+            rank[vertex] = rank[above] + taken[above]
+            taken[above] += sizes[vertex]
+        return np.array(rank, dtype=np.int64), size
+
     def sources(self) -> Ints:
         """For each vertex, the station that is its source; -1 if unsupplied."""
         return self.nearest_above(self.parent == self.root)

@@ -1,0 +1,175 @@
+"""The tree programme: the best breakers for given open points, for every budget at once."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from engine.networks.arrays import Flags, Floats, Ints
+from engine.networks.tree import Tree
+from engine.power.saidi import kernels
+from engine.power.saidi.case import Case, Plan, first_best
+from engine.power.saidi.curves import NO_FEEDER, Curves
+from engine.study.progress import Progress
+
+# Tables grow with the steps that a breaker costs, so odd prices are rounded to this many.
+_STEPS_PER_BREAKER = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """The limits as one whole-numbered budget. Unless `exact`, it only approximates them."""
+
+    of_site: Ints  # per line end; -1 where no breaker may come
+    eur: float  # the price of a step
+    budget: Ints  # by the number of moves
+    exact: bool
+
+    @classmethod
+    def of(cls, case: Case) -> "Steps":
+        money, count = np.array([case.room(moves) for moves in range(case.max_moves + 1)]).T
+        free = case.free & (case.price_eur <= money[0]) & (count[0] > 0)
+        prices = case.price_eur[free] if free.any() else np.ones(1)
+        usual, uniform = float(np.median(prices)), prices.min() == prices.max()
+        if uniform or count[0] * usual < money[0]:
+            of_site, eur, exact = np.ones(len(free)), usual, uniform
+            budget = np.minimum(count, money / usual) if usual else count
+        else:
+            cents = np.round(100 * prices).astype(np.int64)
+            eur = max(np.gcd.reduce(cents), 1) / 100
+            if usual > _STEPS_PER_BREAKER * eur:
+                eur = usual / _STEPS_PER_BREAKER
+            of_site, budget = np.ceil(case.price_eur / eur - 1e-9), money / eur
+            count_binds = (count < len(prices)) & ((count + 1) * prices.min() <= money)
+            exact = np.allclose(of_site[free] * eur, prices, 1e-13, 0) and not count_binds.any()
+        of_site = np.where(free, of_site, -1).astype(np.int64)
+        budget = np.minimum(budget, of_site[free].sum()).astype(np.int64)
+        return cls(of_site, eur, budget, bool(exact))
+
+
+class Programme:
+    """What all layouts of one case share."""
+
+    def __init__(self, case: Case, progress: Progress) -> None:
+        grid = case.grid
+        self.case, self.progress, self.steps = case, progress, Steps.of(case)
+        self.heads: Ints = np.flatnonzero(grid.source[grid.end_station])
+        ends_at = np.bincount(grid.end_station, minlength=grid.stations)
+        self.net = kernels.Net(
+            first_end=np.concatenate([[0], np.cumsum(ends_at)]),
+            ends_by_station=np.argsort(grid.end_station, kind="stable"),
+            end_station=grid.end_station.copy(),
+            customers=grid.customers.copy(),
+            line_minutes=case.line_minutes,
+            device=np.where(case.breaker, kernels.BREAKER, kernels.FUSE * grid.fuse),
+            steps=self.steps.of_site,
+            max_series=case.params.max_series,
+            budget=int(self.steps.budget[0]),
+            scratch_ints=np.empty((4, 2 * grid.lines), np.int64),
+            scratch_floats=np.empty((2, 2 * grid.lines)),
+        )
+
+    def feeder_curve(self, is_open: Flags, feeder: int) -> Floats:
+        self.progress.check()
+        return kernels.feeder_curve(self.net, is_open, self.heads[feeder], -1, is_open)
+
+    def layout(self, is_open: Flags) -> "Layout":
+        is_open = is_open.copy()
+        feeders = [self.feeder_curve(is_open, feeder) for feeder in range(len(self.heads))]
+        curves = Curves.of(feeders, self.net.budget, self.progress)
+        changed = frozenset(np.flatnonzero(is_open != self.case.grid.is_open).tolist())
+        return Layout(self, is_open, changed, curves)
+
+    def scores(self, curves: Floats, moves: Ints) -> Floats:
+        """The objective at each point of each curve; infinite beyond the budget."""
+        spend, moves = np.arange(curves.shape[1]), moves[:, None]
+        scores = self.case.score(curves, self.case.fixed_eur(moves) + self.steps.eur * spend)
+        return np.where(spend <= self.steps.budget[moves], scores, np.inf)
+
+
+@dataclass(eq=False)
+class Loop:
+    """The loop that closing an open point would make, and so where that point can move."""
+
+    closing: int
+    openings: Ints
+    feeders: tuple[int, ...]
+    # The joint curves of these feeders for the first so many openings; filled when needed.
+    curves: Floats = field(default_factory=lambda: np.empty((0, 1)))
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """One set of open points, with the curve of its best breakers."""
+
+    programme: Programme
+    is_open: Flags
+    changed: frozenset[int]  # the line ends that are not as they are today
+    curves: Curves
+    known_loops: dict[int, Loop] = field(default_factory=dict)
+
+    @property
+    def moves(self) -> int:
+        return len(self.changed) // 2
+
+    @cached_property
+    def scores(self) -> Floats:
+        return self.programme.scores(self.curves.total[None], np.array([self.moves]))[0]
+
+    @property
+    def score(self) -> float:
+        return float(self.scores.min())
+
+    def plan(self, spend: int | None = None) -> Plan:
+        """The best breakers for so many steps of budget, or else for the objective."""
+        spend = first_best(self.scores) if spend is None else spend
+        programme, chosen = self.programme, np.zeros(len(self.is_open), bool)
+        has_free_of_charge = (programme.steps.of_site == 0).any()
+        for feeder, share in self.curves.shares(spend):
+            if share or has_free_of_charge:
+                head = programme.heads[feeder]
+                kernels.feeder_curve(programme.net, self.is_open, head, share, chosen)
+        return programme.case.plan(self.is_open, np.flatnonzero(chosen), self.curves.total[spend])
+
+    @cached_property
+    def _tree(self) -> Tree:
+        return self.programme.case.grid.tree_with(self.is_open)
+
+    def loop(self, closing: int) -> Loop:
+        """The loop of an open point. Its openings start with those that are open today."""
+        if closing not in self.known_loops:
+            case, tree = self.programme.case, self._tree
+            sides = (int(case.grid.end_station[closing]), case.grid.stations + closing // 2)
+            paths = [tree.end[tree.path_to_source(side)[:-1]].tolist() for side in sides]
+            ends = np.array(sorted(set(paths[0]) ^ set(paths[1])), np.int64)
+            ends = ends[case.may_open[ends]]
+            ends = ends[np.argsort(~case.grid.is_open[ends], kind="stable")]
+            heads = sorted({path[-1] if path else closing for path in paths})
+            feeders = tuple(np.searchsorted(self.programme.heads, heads).tolist())
+            self.known_loops[closing] = Loop(closing, ends, feeders)
+        return self.known_loops[closing]
+
+    def loop_curves(self, loop: Loop, count: int) -> Floats:
+        """The joint curve of a loop's feeders for each of its first `count` openings."""
+        if len(loop.curves) < count:
+            self.programme.progress.check()
+            net, heads = self.programme.net, self.programme.heads[list(loop.feeders)]
+            openings = loop.openings[:count]
+            loop.curves = kernels.move_curves(net, self.is_open, loop.closing, openings, heads)
+        return loop.curves[:count]
+
+    def curves_after(self, loop: Loop, count: int) -> Floats:
+        """The same for the whole grid."""
+        rest = self.curves.replaced(dict.fromkeys(loop.feeders, NO_FEEDER)).total
+        return kernels.convolve_rows(self.loop_curves(loop, count), rest, self.curves.budget)
+
+    def moved(self, closing: int, opening: int) -> "Layout":
+        """A move changes at most two feeders, so all that is known of the others carries over."""
+        feeders, is_open = set(self.loop(closing).feeders), self.is_open.copy()
+        is_open[closing], is_open[opening] = False, True
+        curves = {feeder: self.programme.feeder_curve(is_open, feeder) for feeder in feeders}
+        kept = {
+            end: loop for end, loop in self.known_loops.items() if feeders.isdisjoint(loop.feeders)
+        }
+        changed = self.changed ^ {closing, opening}
+        return Layout(self.programme, is_open, changed, self.curves.replaced(curves), kept)

@@ -1,0 +1,95 @@
+"""Runs the SAIDI study."""
+
+import numpy as np
+
+from engine.networks.grid import Grid
+from engine.power.saidi import kernels, tables, verdict
+from engine.power.saidi.case import Case, Plan
+from engine.power.saidi.checker import violations
+from engine.power.saidi.params import SaidiParams
+from engine.power.saidi.planner import Found, find_plan
+from engine.power.saidi.segments import Segments
+from engine.study.progress import Progress
+from engine.study.result import Outcome
+
+
+def solve(grid: Grid, params: SaidiParams, progress: Progress) -> Outcome:
+    case = Case(grid, params)
+    if refusal := verdict.refusal(case):
+        return refusal
+    found = checked_plan(case, progress.part(0, 0.9))
+    progress.update(0.9, "Writing the work list")
+    actions, after = tables.actions(case, found.plan, progress)
+    return Outcome(
+        status="optimal" if found.proven else "best_found",
+        verdict=verdict.verdict(case, found.plan),
+        objective=_as_objective(case, case.score_of(found.plan)),
+        bound=_as_objective(case, found.bound),
+        kpis=_kpis(case, found.plan, after),
+        tables={
+            "actions": actions,
+            "bill": tables.bill(case, found.plan),
+            "budget_curve": tables.budget_curve(case, found.points),
+            **tables.grid_tables(case, after),
+        },
+        warnings=verdict.warnings(case, found.plan, after),
+        notes=[found.note] if found.note else [],
+    )
+
+
+def checked_plan(case: Case, progress: Progress) -> Found:
+    found = find_plan(case, progress)
+    if broken := violations(case.grid, case.params, found.plan):
+        raise AssertionError(f"The plan fails its check: {'; '.join(broken)}")
+    return found
+
+
+def _as_objective(case: Case, score: float) -> float:
+    """SAIDI in minutes, net value in euros, or euros per customer minute saved a year."""
+    if case.params.objective == "saidi":
+        return score / case.grid.customers.sum()
+    if case.params.objective == "net_value":
+        return case.minute_value_eur * case.minutes_before - score
+    return score
+
+
+def _kpis(case: Case, plan: Plan, after: Segments) -> dict[str, float]:
+    customers = case.grid.customers.sum()
+    kpis = {
+        "cost_eur": plan.cost_eur,
+        "crew_hours": case.hours(len(plan.new_breakers), plan.moves),
+        "new_breakers": len(plan.new_breakers),
+        "moved_openings": plan.moves,
+    }
+    for when, segments in (("before", case.today), ("after", after)):
+        cut_off = segments.customers_below[segments.trips[segments.line_rank]]
+        kpis[f"interruptions_{when}"] = case.grid.failures_per_year @ cut_off
+        kpis[f"cml_{when}"] = segments.customer_minutes()
+        kpis[f"saifi_{when}"] = kpis[f"interruptions_{when}"] / customers
+        kpis[f"saidi_{when}_min"] = kpis[f"cml_{when}"] / customers
+    saved = kpis["cml_before"] - kpis["cml_after"]
+    kpis["net_value_eur"] = case.minute_value_eur * saved - plan.cost_eur
+    if saved > 0:
+        kpis["payback_years"] = plan.cost_eur / (saved * case.params.cml_value_eur)
+    return kpis
+
+
+def warm_up() -> None:
+    """Compile the kernels on one line between two sources."""
+    ends, is_open = np.arange(2), np.array([False, True])
+    net = kernels.Net(
+        first_end=np.arange(3),
+        ends_by_station=ends,
+        end_station=ends,
+        customers=np.ones(2),
+        line_minutes=np.ones(1),
+        device=np.full(2, kernels.BREAKER),
+        steps=np.full(2, -1),
+        max_series=1,
+        budget=0,
+        scratch_ints=np.empty((4, 2), np.int64),
+        scratch_floats=np.empty((2, 2)),
+    )
+    curve = kernels.feeder_curve(net, is_open, 0, -1, is_open)
+    rows = kernels.move_curves(net, is_open, 1, ends[:1], ends)
+    kernels.convolve_rows(rows, kernels.convolve(curve, curve, 0), 0)

@@ -1,0 +1,164 @@
+"""What the SAIDI study takes and gives."""
+
+from engine.networks.grid import Grid
+from engine.networks.grid_checks import series_problems
+from engine.power.saidi.params import SaidiParams
+from engine.problems import Problem, listing
+from engine.study.contract import Analysis, Kpi, Study, Table
+from engine.study.result import STATUS_WORDS
+
+
+def inspect(grid: Grid, params: SaidiParams) -> list[Problem]:
+    problems = series_problems(grid, params.max_series)
+    if not grid.customers.any():
+        problems.append(Problem("No station has any customers.", "stations", "customers"))
+    for noun, sites in (("locked", params.locked_sites), ("banned", params.banned_sites)):
+        if unknown := [f"'{site}'" for site in sites if site not in grid.end_by_name]:
+            message = f"The grid has no line end {listing(unknown)} to be {noun}."
+            problems.append(Problem(f"{message} Write it as line@station."))
+    if grid.candidates is not None:
+        allowed = grid.breaker | grid.is_open
+        allowed[[site.at[0] for site in grid.candidates if site.device == "cb"]] = True
+        known = [site for site in params.locked_sites if site in grid.end_by_name]
+        if barred := [site for site in known if not allowed[grid.end_by_name[site]]]:
+            message = f"No breaker is allowed at {listing(barred)}, so none can be locked there."
+            problems.append(Problem(message, "candidates"))
+    return problems
+
+
+def _before_and_after(name: str, label: str, unit: str, help: str) -> tuple[Kpi, Kpi]:
+    before, after = name.format("before"), name.format("after")
+    return (
+        Kpi(after, label, unit, help, better="lower", baseline=before),
+        Kpi(before, f"{label} today", unit, help, better="lower"),
+    )
+
+
+def _both(*names: str) -> tuple[str, ...]:
+    return tuple(name.format(when) for name in names for when in ("before", "after"))
+
+
+_SAVED = {"customer_minutes_saved": "Customer minutes saved a year"}
+_SUMMARY = ("saidi_min", "cost_eur", "net_value_eur", "new_breakers", "moved_openings", "status")
+
+KPIS = (
+    *_before_and_after(
+        "saidi_{}_min",
+        "SAIDI",
+        "min",
+        "Minutes without power per customer a year, from faults on these lines.",
+    ),
+    Kpi("cost_eur", "Investment", "EUR", "New breakers and moved open points.", "lower"),
+    Kpi("net_value_eur", "Net value", "EUR", "Minutes saved, valued today, less cost.", "higher"),
+    Kpi("payback_years", "Payback", "years", "Investment over the yearly saving.", "lower"),
+    Kpi("crew_hours", "Crew time", "h", "Working time that the plan takes.", "lower"),
+    Kpi("new_breakers", "New breakers"),
+    Kpi("moved_openings", "Moved open points"),
+    *_before_and_after("saifi_{}", "SAIFI", "a year", "Interruptions per customer."),
+    *_before_and_after(
+        "interruptions_{}", "Customer interruptions", "a year", "Faults times customers cut off."
+    ),
+    *_before_and_after(
+        "cml_{}", "Customer minutes lost", "a year", "Minutes without power, over all customers."
+    ),
+)
+
+TABLES = (
+    Table(
+        "actions",
+        "Work list",
+        ("action", "line", "station", "cost_eur", "crew_hours", *_SAVED, "geometry"),
+        labels=_SAVED,
+        words={"action": {"add_breaker": "Add a breaker", "open": "Open", "close": "Close"}},
+    ),
+    Table("bill", "Bill", ("item", "amount", "unit", "unit_price_eur", "total_eur")),
+    Table(
+        "budget_curve",
+        "What each budget buys",
+        ("cost_eur", *_SAVED, "saidi_min", "net_value_eur"),
+        labels=_SAVED,
+    ),
+    Table(
+        "feeders",
+        "Feeders, worst first",
+        ("feeder", *_both("customers_{}", "cml_{}", "saidi_{}_min")),
+        labels={f"cml_{when}": f"Customer minutes lost {when}" for when in ("before", "after")},
+    ),
+    Table(
+        "sites",
+        "What one more breaker would save in today's grid",
+        ("site", *_SAVED, "cost_eur", "state", "geometry"),
+        labels=_SAVED,
+        words={
+            "state": {
+                "free": "Free",
+                "locked": "Locked",
+                "banned": "Banned",
+                "blocked": "Blocked by the series limit",
+            }
+        },
+        for_drawing=True,
+    ),
+    # A fault on a line cuts off all lines and stations ranked from its `cut_first` to `cut_last`.
+    Table(
+        "lines",
+        "Lines",
+        (
+            *("line", "from", "to", "geometry"),
+            *_both("trips_{}", "customers_cut_off_{}", "segment_cml_{}"),
+            *_both("rank_{}", "cut_first_{}", "cut_last_{}"),
+        ),
+        for_drawing=True,
+    ),
+    Table(
+        "stations",
+        "Stations",
+        ("station", "source", "customers", *_both("outage_{}_min", "rank_{}"), "geometry"),
+        for_drawing=True,
+    ),
+    Table(
+        "switchgear",
+        "Switchgear today",
+        ("site", "device", "geometry"),
+        words={"device": {"breaker": "Breaker", "fuse": "Fuse", "open_point": "Open point"}},
+        for_drawing=True,
+    ),
+    Table("spending", "Budget curves", ("curve", "cost_eur", "saidi_min", "net_value_eur")),
+    Table("options", "Options", ("option", *_SUMMARY), words={"status": STATUS_WORDS}),
+    Table(
+        "methods",
+        "Methods, for breakers alone",
+        ("method", *_SUMMARY, "time_s"),
+        words={
+            "status": STATUS_WORDS,
+            "method": {
+                "best": "Tree programme",
+                "greedy": "Greedy rule",
+                "branch_and_bound": "Branch and bound",
+                "milp": "Mixed-integer programme",
+            },
+        },
+    ),
+)
+
+STUDY = Study(
+    name="saidi",
+    package="engine.power.saidi",
+    title="Outage minutes",
+    question="Where do breakers cut outages most?",
+    summary="Places circuit breakers and moves open points so that customers lose the fewest "
+    "minutes for a budget.",
+    publication="klein Brink (2018), Minimizing Outage Time in an Electricity Network",
+    params=SaidiParams,
+    kpis=KPIS,
+    tables=TABLES,
+    kind="grid",
+    default_example="oberrhein",
+    analyses=(
+        Analysis("spending", "How much is worth spending"),
+        Analysis("options", "Breakers, open points or both"),
+        Analysis("methods", "The methods side by side"),
+    ),
+    inspect=inspect,
+    tied_to_data=("locked_sites", "banned_sites"),
+)

@@ -1,0 +1,86 @@
+"""A plan, or the lack of one, in words."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.networks.grid_checks import series_problems
+from engine.power.saidi.case import NOISE, Case, Plan
+from engine.power.saidi.segments import Segments
+from engine.problems import listing
+from engine.solvers import load_flow
+from engine.study.result import Outcome
+from engine.study.words import count, money, number
+
+
+def refusal(case: Case) -> Outcome | None:
+    """Why the locked breakers cannot be had, if they cannot."""
+    if not case.locked_count:
+        return None
+    grid, params = case.grid, case.params
+    locks = f"The breakers locked at {listing(map(grid.end_name, np.flatnonzero(case.locked)))}"
+    spare_eur, spare_breakers = case.room(0)
+    if spare_eur < 0:
+        reason = f"cost {money(case.locked_eur)}, and the budget is {money(params.budget_eur)}"
+    elif params.max_new_breakers is not None and case.locked_count > params.max_new_breakers:
+        reason = f"exceed the limit of {count(params.max_new_breakers, 'new breaker')}"
+    elif spare_breakers < 0:
+        hours = number(case.hours(case.locked_count, 0))
+        reason = f"take {hours} crew hours, and the limit is {params.crew_hours:g}"
+    elif problems := series_problems(replace(grid, breaker=case.breaker), params.max_series):
+        # Other open points might make room for them, so this is no proof.
+        verdict = f"With the locked breakers and today's open points, {problems[0].message}"
+        return Outcome(status="none_found" if case.max_moves else "infeasible", verdict=verdict)
+    else:
+        return None
+    return Outcome(status="infeasible", verdict=f"{locks} {reason}.")
+
+
+def verdict(case: Case, plan: Plan) -> str:
+    customers = case.grid.customers.sum()
+    before, after = number(case.minutes_before / customers), number(plan.minutes / customers)
+    measures = [count(len(plan.new_breakers), "new breaker")] if len(plan.new_breakers) else []
+    measures += [count(plan.moves, "moved open point")] if plan.moves else []
+    if not measures:
+        does = "pays for itself" if case.params.objective == "net_value" else "cuts outages"
+        return (
+            f"Nothing was found within {money(case.params.budget_eur)} and the other limits that "
+            f"{does}: they stay at {before} minutes per customer a year."
+        )
+    yearly_eur = (case.minutes_before - plan.minutes) * case.params.cml_value_eur
+    return (
+        f"Spending {money(plan.cost_eur)} on {listing(measures)} cuts outages from {before} to "
+        f"{after} minutes per customer a year, worth {money(yearly_eur)} a year."
+    )
+
+
+def warnings(case: Case, plan: Plan, after: Segments) -> list[str]:
+    found = []
+    if plan.moves and (obstacle := load_flow.obstacle(case.grid)):
+        found.append(f"The moves are not checked for overload or voltage: {obstacle}.")
+    if case.params.objective == "saidi":
+        if reason := _why_money_is_left(case, plan, after):
+            left = money(case.params.budget_eur - plan.cost_eur)
+            found.append(f"{left} of the budget is left: {reason}.")
+        if case.net_value_eur(plan.minutes, plan.cost_eur) < 0:
+            found.append("This plan costs more than the minutes it saves are worth.")
+    return found
+
+
+def _why_money_is_left(case: Case, plan: Plan, after: Segments) -> str:
+    params, added = case.params, len(plan.new_breakers)
+    affordable = case.free & (case.price_eur <= params.budget_eur - plan.cost_eur)
+    affordable[plan.new_breakers] = False
+    if not affordable.any() or plan.cost_eur >= params.budget_eur:
+        return ""
+    if added == params.max_new_breakers:
+        return f"the limit of {count(added, 'new breaker')} binds"
+    if added - case.locked_count >= case.room(plan.moves)[1]:
+        return f"the limit of {params.crew_hours:g} crew hours binds"
+    sites = after.ranks_of(affordable)
+    useful = sites[after.benefits(sites) > NOISE * case.minutes_before]
+    if not len(useful):
+        return "no further breaker would save anything"
+    if (after.in_series[useful] >= params.max_series).all():
+        return f"the limit of {count(params.max_series, 'breaker')} in series binds"
+    return "the search stopped early"
