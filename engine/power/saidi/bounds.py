@@ -60,7 +60,7 @@ def _by_even_segments(case: Case) -> float:
     root_sum = np.sqrt(safest[~grid.source] * grid.customers[~grid.source]).sum()
     money, count = case.room(0)
     affordable = np.count_nonzero(np.cumsum(np.sort(case.price_eur[case.free])) <= money)
-    return root_sum**2 / (np.count_nonzero(case.breaker | grid.fuse) + min(count, affordable))
+    return root_sum**2 / (np.count_nonzero(case.breaker | grid.fuse) + min(count, int(affordable)))
 
 
 def _by_untouched_feeders(today: Layout) -> float:

@@ -238,7 +238,7 @@ def move_curves(net: Net, is_open: Flags, closing: int, openings: Ints, heads: I
     """The joint curve of the one or two feeders of a loop, for each place of its open point."""
     curves = np.empty((len(openings), net.budget + 1))
     lengths = np.zeros(len(openings), np.int64)
-    no_plan, longest = np.int64(-1), 1
+    no_plan, longest = -len(heads), 1  # not a constant, for which numba would compile anew
     is_open[closing] = False
     for move in range(len(openings)):
         is_open[openings[move]] = True

@@ -108,7 +108,7 @@ class Search:
             loop = layout.loop(end)
             count = len(loop.openings)
             if at_limit and end not in layout.changed:
-                count = np.count_nonzero(self._case.grid.is_open[loop.openings])
+                count = int(self._case.grid.is_open[loop.openings].sum())
             if count:
                 options.append((loop, count))
         return options

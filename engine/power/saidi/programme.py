@@ -42,9 +42,9 @@ class Steps:
             of_site, budget = np.ceil(case.price_eur / eur - 1e-9), money / eur
             count_binds = (count < len(prices)) & ((count + 1) * prices.min() <= money)
             exact = np.allclose(of_site[free] * eur, prices, 1e-13, 0) and not count_binds.any()
-        of_site = np.where(free, of_site, -1).astype(np.int64)
-        budget = np.minimum(budget, of_site[free].sum()).astype(np.int64)
-        return cls(of_site, eur, budget, bool(exact))
+        steps = np.where(free, of_site, -1).astype(np.int64)
+        budget = np.minimum(budget, steps[free].sum()).astype(np.int64)
+        return cls(steps, eur, budget, bool(exact))
 
 
 class Programme:

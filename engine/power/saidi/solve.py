@@ -63,7 +63,7 @@ def _kpis(case: Case, plan: Plan, after: Segments) -> dict[str, float]:
     }
     for when, segments in (("before", case.today), ("after", after)):
         cut_off = segments.customers_below[segments.trips[segments.line_rank]]
-        kpis[f"interruptions_{when}"] = case.grid.failures_per_year @ cut_off
+        kpis[f"interruptions_{when}"] = float(case.grid.failures_per_year @ cut_off)
         kpis[f"cml_{when}"] = segments.customer_minutes()
         kpis[f"saifi_{when}"] = kpis[f"interruptions_{when}"] / customers
         kpis[f"saidi_{when}_min"] = kpis[f"cml_{when}"] / customers

@@ -18,7 +18,7 @@ def refusal(case: Case) -> Outcome | None:
     if not case.locked_count:
         return None
     grid, params = case.grid, case.params
-    locks = f"The breakers locked at {listing(map(grid.end_name, np.flatnonzero(case.locked)))}"
+    sites = listing(map(grid.end_name, np.flatnonzero(case.locked).tolist()))
     spare_eur, spare_breakers = case.room(0)
     if spare_eur < 0:
         reason = f"cost {money(case.locked_eur)}, and the budget is {money(params.budget_eur)}"
@@ -33,7 +33,7 @@ def refusal(case: Case) -> Outcome | None:
         return Outcome(status="none_found" if case.max_moves else "infeasible", verdict=verdict)
     else:
         return None
-    return Outcome(status="infeasible", verdict=f"{locks} {reason}.")
+    return Outcome(status="infeasible", verdict=f"The breakers locked at {sites} {reason}.")
 
 
 def verdict(case: Case, plan: Plan) -> str:
