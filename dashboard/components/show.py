@@ -100,12 +100,17 @@ def map(
     drawing = deck(spec, int(max(900 * share, 330)), height, tiles)
     clickable = any(layer.keys is not None for layer in spec.drawn)
     with st.container(gap="xsmall"):
-        event = st.pydeck_chart(
+        st.pydeck_chart(
             drawing, height=height, key=key, on_select="rerun" if clickable else "ignore"
         )
         st.html(markup.legend(spec, credit))
-    selected = event["selection"]["objects"] if clickable else {}  # type: ignore[index]
-    for layer, rows in selected.items():
+    return selected(key) if clickable else None
+
+
+def selected(key: str) -> Click | None:
+    """The shape that is selected on a map. It is known before the map is drawn again."""
+    event = st.session_state.get(key)
+    for layer, rows in (event["selection"]["objects"] if event else {}).items():
         if rows and "key" in rows[0]:
             return Click(layer, rows[0]["key"].removeprefix(SHIELD))
     return None

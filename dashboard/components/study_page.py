@@ -30,9 +30,15 @@ class StudyPage:
         self, spec: Map, key: str = "map", *, height: int = 430, share: float = 1.0
     ) -> show.Click | None:
         """Draw a map with the data's credit. `share` is the part of the page's width it gets."""
-        key = f"{self.result.study}-{key}-{self.result.data['sha256'][:8]}"
         credit = self.result.data.get("credit", "")
-        return show.map(spec, key, credit=credit, height=height, share=share)
+        return show.map(spec, self._map_key(key), credit=credit, height=height, share=share)
+
+    def selected(self, key: str = "map") -> show.Click | None:
+        """What is selected on a map that is yet to be drawn, so that it can be highlighted."""
+        return show.selected(self._map_key(key))
+
+    def _map_key(self, key: str) -> str:
+        return f"{self.result.study}-{key}-{self.result.data['sha256'][:8]}"
 
     def toggle(self, name: str, item: str) -> None:
         """Add an id to a list parameter, or take it out. Use it as a button's `on_click`."""
