@@ -2,7 +2,7 @@
 
 import numpy as np
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import laplacian
+from scipy.sparse.csgraph import dijkstra, laplacian
 from scipy.sparse.linalg import splu
 
 from engine.networks.arrays import Floats
@@ -38,7 +38,7 @@ def priced(curves: Floats, price: float) -> float:
 
 def score_bound(case: Case, today: Layout | None) -> float:
     """A score that no plan within the limits can beat."""
-    minutes = _by_even_segments(case)
+    minutes = max(_by_even_segments(case), _by_safest_paths(case))
     if today is not None and today.programme.steps.exact:
         if not case.max_moves:
             return today.score
@@ -47,6 +47,16 @@ def score_bound(case: Case, today: Layout | None) -> float:
         move_eur = case.params.move_cost_eur if case.max_moves else case.params.budget_eur
         return float(case.score(minutes, case.price_eur[case.free].min(initial=move_eur)))
     return float(case.score(minutes, case.locked_eur))
+
+
+def _by_safest_paths(case: Case) -> float:
+    """Whatever the breakers, a station is cut off by every fault on its path from the source."""
+    grid = case.grid
+    line = grid.stations + np.arange(2 * grid.lines) // 2
+    halves = (case.line_minutes.repeat(2) / 2, (grid.end_station, line))
+    graph = coo_array(halves, shape=(grid.stations + grid.lines,) * 2).tocsr()
+    minutes = dijkstra(graph, directed=False, indices=np.flatnonzero(grid.source), min_only=True)
+    return float(grid.customers @ minutes[: grid.stations])
 
 
 def _by_even_segments(case: Case) -> float:

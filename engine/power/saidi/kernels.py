@@ -42,7 +42,7 @@ class Net(NamedTuple):
 def convolve(first: Floats, second: Floats, budget: int) -> Floats:
     """The curve of two parts that share one budget."""
     total = np.empty(min(len(first) + len(second) - 1, budget + 1))
-    _convolve_into(total, 0, len(total), first, len(first), second, 0, len(second))
+    _convolve_into(total, 0, len(total), first, 0, len(first), second, 0, len(second))
     return total
 
 
@@ -51,7 +51,9 @@ def convolve_rows(rows: Floats, other: Floats, budget: int) -> Floats:
     width = min(rows.shape[1] + len(other) - 1, budget + 1)
     totals = np.empty(len(rows) * width)
     for row in range(len(rows)):
-        _convolve_into(totals, row * width, width, rows[row], rows.shape[1], other, 0, len(other))
+        _convolve_into(
+            totals, row * width, width, rows[row], 0, rows.shape[1], other, 0, len(other)
+        )
     return totals.reshape(len(rows), width)
 
 
@@ -61,6 +63,7 @@ def _convolve_into(
     at: int,
     length: int,
     first: Floats,
+    first_at: int,
     first_length: int,
     second: Floats,
     second_at: int,
@@ -69,9 +72,10 @@ def _convolve_into(
     for k in range(length):
         out[at + k] = np.inf
     for i in range(min(first_length, length)):
-        if i == 0 or first[i] < first[i - 1]:
+        loss = first[first_at + i]
+        if i == 0 or loss < first[first_at + i - 1]:
             for j in range(min(second_length, length - i)):
-                out[at + i + j] = min(out[at + i + j], first[i] + second[second_at + j])
+                out[at + i + j] = min(out[at + i + j], loss + second[second_at + j])
     for k in range(1, length):
         out[at + k] = min(out[at + k], out[at + k - 1])
 
@@ -86,7 +90,7 @@ def _find_sites(net: Net, is_open: Flags, head: int) -> int:
     end, parent = net.scratch_ints[0], net.scratch_ints[1]
     waiting, waiting_site = net.scratch_ints[2], net.scratch_ints[3]
     minutes, customers = net.scratch_floats[0], net.scratch_floats[1]
-    device, steps = net.device, net.steps
+    device, steps, first_end = net.device, net.steps, net.first_end
     sites, pending = 0, 1
     waiting[0], waiting_site[0] = head, -1
     while pending:
@@ -106,7 +110,7 @@ def _find_sites(net: Net, is_open: Flags, head: int) -> int:
             site, sites = sites, sites + 1
         station = net.end_station[far]
         customers[site] += net.customers[station]
-        for index in range(net.first_end[station], net.first_end[station + 1]):
+        for index in range(first_end[station], first_end[station + 1]):
             onward = net.ends_by_station[index]
             if onward != far and not is_open[onward]:
                 waiting[pending], waiting_site[pending] = onward, site
@@ -174,42 +178,41 @@ def feeder_curve(net: Net, is_open: Flags, head: int, spend: int, chosen: Flags)
         cells += row_length[site] * (level[above] + 1 if site else 1)
     if cells > MOST_CELLS:
         raise FeederTooLarge
-    table, own_curve = np.empty(cells), np.empty(longest)
+    # Past the tables lies room for a site's own curve, before its siblings join it.
+    table = np.empty(cells + longest)
     table[0] = 0.0
 
-    def entry(site: int, row: int, left: int, budget: int) -> float:
-        return table[start[site, left] + row * row_length[site] + min(budget, top[site, left])]
-
-    def passing(site: int, row: int, left: int, budget: int, cut_off: float) -> float:
-        """The least loss in a site's subtree if its faults trip the breaker of `row`."""
-        if level[site] == 0:
-            return np.inf
-        return minutes[site] * cut_off + entry(child[site], row, left, budget)
-
-    def tripping(site: int, left: int, budget: int) -> float:
-        """The same if the site has protection of its own."""
-        if left < takes[site] or budget < price[site]:
-            return np.inf
-        rest = entry(child[site], level[site], left - takes[site], budget - price[site])
-        return minutes[site] * customers[site] + rest
-
     for site in range(sites - 1, -1, -1):
-        breaker, beside = max(parent[site], 0), sibling[site]
+        breaker, below, beside = max(parent[site], 0), child[site], sibling[site]
+        cost, protected_loss = price[site], minutes[site] * customers[site]
         for row in range(level[breaker], -1, -1):
             # A new breaker above has used up a place.
             for left in range(places[site] + 1 - (takes[breaker] if row else 0)):
                 at, length = start[site, left] + row * row_length[site], alone[site, left] + 1
-                out, out_at = (table, at) if beside == sites else (own_curve, 0)
+                own = at if beside == sites else cells
+                # Either its faults pass on to the breaker of this row,
+                loss = minutes[site] * customers[breaker] if level[site] else np.inf
+                rest = start[below, left] + row * row_length[below] if level[site] else 0
+                last = top[below, left] if level[site] else 0
                 for budget in range(length):
-                    out[out_at + budget] = min(
-                        passing(site, row, left, budget, customers[breaker]),
-                        tripping(site, left, budget),
-                    )
+                    table[own + budget] = loss + table[rest + min(budget, last)]
+                # or it has protection of its own.
+                if left >= takes[site]:
+                    rest = start[below, left - takes[site]] + level[site] * row_length[below]
+                    last = top[below, left - takes[site]]
+                    for budget in range(cost, length):
+                        loss = protected_loss + table[rest + min(budget - cost, last)]
+                        table[own + budget] = min(table[own + budget], loss)
                 if beside != sites:
                     other = start[beside, left] + row * row_length[beside]
                     width, other_width = top[site, left] + 1, top[beside, left] + 1
-                    _convolve_into(table, at, width, own_curve, length, table, other, other_width)
+                    _convolve_into(table, at, width, table, own, length, table, other, other_width)
             breaker = parent[breaker]
+
+    def entry(site: int, row: int, left: int, budget: int) -> float:
+        if left < 0 or budget < 0:
+            return np.inf
+        return table[start[site, left] + row * row_length[site] + min(budget, top[site, left])]
 
     if spend >= 0:
         # Walk down again, handing each site its nearest breaker, its places and its budget.
@@ -217,14 +220,16 @@ def feeder_curve(net: Net, is_open: Flags, head: int, spend: int, chosen: Flags)
         state[1, 0], state[2, 0] = most, spend
         for site in range(sites):
             breaker, left, budget = state[0, site], state[1, site], state[2, site]
+            below, beside = child[site], sibling[site]
             row, least, share, trips = level[breaker], np.inf, 0, False
             for own in range(min(budget, alone[site, left]) + 1):
-                without = passing(site, row, left, own, customers[breaker])
-                with_own = tripping(site, left, own)
-                loss = min(without, with_own) + entry(sibling[site], row, left, budget - own)
+                without = minutes[site] * customers[breaker]
+                without += entry(below, row, left, own) if level[site] else np.inf
+                with_own = minutes[site] * customers[site]
+                with_own += entry(below, level[site], left - takes[site], own - price[site])
+                loss = min(without, with_own) + entry(beside, row, left, budget - own)
                 if loss < least:
                     least, share, trips = loss, own, with_own < without * (1 - 1e-12)
-            beside, below = sibling[site], child[site]
             state[0, beside], state[1, beside], state[2, beside] = breaker, left, budget - share
             if trips:
                 chosen[end[site]] = level[site] > 0

@@ -87,7 +87,7 @@ TABLES = (
     Table(
         "sites",
         "What one more breaker would save in today's grid",
-        ("site", *_SAVED, "cost_eur", "state", "geometry"),
+        ("site", "line", *_SAVED, "cost_eur", "state", "geometry"),
         labels=_SAVED,
         words={
             "state": {
@@ -119,7 +119,7 @@ TABLES = (
     Table(
         "switchgear",
         "Switchgear today",
-        ("site", "device", "geometry"),
+        ("site", "line", "device", "geometry"),
         words={"device": {"breaker": "Breaker", "fuse": "Fuse", "open_point": "Open point"}},
         for_drawing=True,
     ),

@@ -146,6 +146,7 @@ def _sites(case: Case, names: Texts) -> pd.DataFrame:
     reasons = case.locked[ends], case.banned[ends], today.in_series[ranks] >= case.params.max_series
     columns = {
         "site": names[ends],
+        "line": grid.line_ids[ends // 2],
         "customer_minutes_saved": today.benefits(ranks),
         "cost_eur": case.price_eur[ends],
         "state": np.select(reasons, ["locked", "banned", "blocked"], "free").astype(object),
@@ -156,5 +157,6 @@ def _sites(case: Case, names: Texts) -> pd.DataFrame:
 def _switchgear(grid: Grid, names: Texts) -> pd.DataFrame:
     marks = {"breaker": grid.breaker, "fuse": grid.fuse, "open_point": grid.is_open}
     device, ends = np.nonzero(np.array(list(marks.values())))
-    columns = {"site": names[ends], "device": np.array(list(marks), object)[device]}
+    kinds = np.array(list(marks), object)
+    columns = {"site": names[ends], "line": grid.line_ids[ends // 2], "device": kinds[device]}
     return grid.space.table(columns, grid.end_points(ends))

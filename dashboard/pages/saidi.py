@@ -1,0 +1,84 @@
+"""Where do breakers cut outages most?"""
+
+import streamlit as st
+
+from dashboard.components import show
+from dashboard.components.study_page import StudyPage, open_study
+from dashboard.figures import saidi as figures
+
+VIEWS = {"after": "With the plan", "before": "Today", "sites": "Best sites for one breaker"}
+
+
+def clear_sites(page: StudyPage) -> None:
+    if page.draft.values["locked_sites"] or page.draft.values["banned_sites"]:
+        nothing: dict[str, list[str]] = {"locked_sites": [], "banned_sites": []}
+        st.button("Clear locks and bans", on_click=page.draft.set, kwargs=nothing)
+
+
+def selected_line(line: str) -> None:
+    show.text(f"A fault on {line}")
+    show.bullets(figures.fault_sentences(page.result, line))
+    for site, offer in figures.ends_to_steer(page.result, line).items():
+        show.quiet(f"{site}: {offer}.")
+        locked, banned = (site in page.draft.values[n] for n in ("locked_sites", "banned_sites"))
+        with st.container(horizontal=True):
+            for name, label, barred in (
+                ("locked_sites", "Unlock" if locked else "Lock", banned),
+                ("banned_sites", "Allow" if banned else "Ban", locked),
+            ):
+                key = f"{name}-{site}"
+                st.button(label, key, on_click=page.toggle, args=(name, site), disabled=barred)
+
+
+def budget() -> None:
+    if spending := page.analysis("spending"):
+        show.text(spending.verdict)
+        show.chart(figures.budget_chart(page.result, spending))
+        show.quiet("A larger budget may choose other sites. Lock those that you build first.")
+
+
+def options() -> None:
+    if compared := page.analysis("options"):
+        show.text(compared.verdict)
+        show.chart(figures.options_chart(compared))
+        show.table(compared, "options")
+
+
+def work_list() -> None:
+    show.table(page.result, "actions", "There is nothing to do.")
+    show.quiet("Each saving follows the rows above. A move may lose minutes to let breakers gain.")
+    show.table(page.result, "bill", "")
+
+
+def feeders() -> None:
+    show.chart(figures.feeders_chart(page.result))
+    show.table(page.result, "feeders")
+
+
+def methods() -> None:
+    st.subheader("The methods side by side")
+    if compared := page.analysis("methods"):
+        show.quiet(compared.verdict)
+        show.table(compared, "methods")
+
+
+page = open_study("saidi", without_plan=clear_sites)
+line = click.key if (click := page.selected()) else ""
+left, right = st.columns([7, 3])
+with right:
+    view = st.radio("Show", list(VIEWS), format_func=VIEWS.__getitem__, key="saidi-view")
+    if line:
+        selected_line(line)
+    else:
+        show.quiet("Click a line to see who its faults cut off, or to lock or ban a breaker on it.")
+    clear_sites(page)
+with left:
+    if view == "sites":
+        page.map(figures.benefit_map(page.result), share=0.7)
+    else:
+        page.map(figures.outage_map(page.result, view, line), share=0.7)
+
+page.tabs(
+    {"Work list": work_list, "Budget curve": budget, "Options": options, "Worst feeders": feeders},
+    methods,
+)
