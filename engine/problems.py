@@ -30,6 +30,10 @@ class InputError(ValueError):
         return "\n".join(map(str, self.problems))
 
 
+class StoreError(RuntimeError):
+    """The store could not be read or written. The message says why, in the user's terms."""
+
+
 @dataclass
 class Findings:
     """Everything worth telling the user, collected while data is read and validated."""

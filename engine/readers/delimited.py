@@ -73,7 +73,7 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
 
 
-def _fit(kind: Kind, text: str, separator: str) -> tuple[int, int]:
+def _fit(kind: Kind, text: str, separator: str) -> tuple[float, int]:
     """How well a separator splits the file: by the headings it reveals, then by their number."""
     rows = list(islice(_rows(text[:100_000], separator), 30))
     row, known = heading_row(kind, rows)

@@ -110,10 +110,15 @@ def recognised(kind: Kind, spec: TableSpec, headings: Sequence[object]) -> set[s
     return {match.column.name for match in matches if match}
 
 
-def heading_row(kind: Kind, rows: Sequence[Sequence[object]]) -> tuple[int, int]:
+def heading_row(kind: Kind, rows: Sequence[Sequence[object]]) -> tuple[int, float]:
     """The row under any titles that holds the headings, and how many of them are known."""
-    known = [max(len(recognised(kind, spec, row)) for spec in kind.tables) for row in rows[:30]]
-    if max(known, default=0) > 1:
+    # A row of data can hold words such as "line" too, but it gives itself away by its numbers.
+    known = [
+        max(len(recognised(kind, spec, row)) for spec in kind.tables)
+        - any(re.fullmatch(r"-?[\d.,]+", str(cell).strip()) for cell in row) / 2
+        for row in rows[:30]
+    ]
+    if max(known, default=0) > 1.5:
         return known.index(max(known)), max(known)
     filled = [sum(cell not in ("", None) for cell in row) for row in rows[:30]]
     return (filled.index(max(filled)) if filled else 0), 0

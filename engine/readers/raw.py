@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.networks.space import LON_LAT
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -19,6 +21,8 @@ class ReadOptions:
     columns: Mapping[str, str] = field(default_factory=dict)
     # A sheet's or file's name -> the table that it is
     tables: Mapping[str, str] = field(default_factory=dict)
+    # Whether a meshed grid gets the open points that we propose
+    open_loops: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +40,11 @@ class RawTable:
     @classmethod
     def from_frame(cls, name: str, frame: pd.DataFrame) -> "RawTable":
         crs = getattr(frame, "crs", None) if hasattr(frame, "active_geometry_name") else None
+        if crs and crs.to_epsg() is None:
+            # Only EPSG codes are kept, so that stored data always names its CRS in full.
+            known = crs.is_projected or crs.is_geographic
+            frame = frame.to_crs(LON_LAT) if known else frame.set_crs(None, allow_override=True)
+            crs = frame.crs
         if frame.index.name is not None and frame.index.name not in frame.columns:
             frame = frame.reset_index()
         shapes = getattr(frame, "active_geometry_name", None)
@@ -43,7 +52,7 @@ class RawTable:
             name,
             ["geometry" if heading == shapes else str(heading) for heading in frame.columns],
             [np.asarray(series) for _, series in frame.items()],
-            crs=crs.to_string() if crs else None,
+            crs=f"EPSG:{crs.to_epsg()}" if crs else None,
         )
 
     @classmethod

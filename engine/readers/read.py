@@ -1,16 +1,21 @@
 """Raw tables to a validated data set."""
 
 from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field
 from importlib import import_module
+from pkgutil import iter_modules
 from typing import Any
 
+from engine.networks import kinds as kinds_package
 from engine.networks.dataset import Dataset, fingerprint
+from engine.networks.grid import Grid
 from engine.networks.schema import Kind, Tables, TableSpec
 from engine.problems import Findings, InputError, Problem, listing
 from engine.readers import files
 from engine.readers.geometry import checked_crs, in_one_crs, read_geometry
 from engine.readers.headings import recognised, table_by_name
+from engine.readers.meshed import loop_openings, with_openings
 from engine.readers.raw import RawTable, ReadOptions
 from engine.readers.table import read_table
 
@@ -24,11 +29,16 @@ class Reading:
     tables: Tables | None = None
     raw: dict[str, RawTable] = field(default_factory=dict)  # by the table that each was taken for
     unused: tuple[RawTable, ...] = ()
+    openings: tuple[str, ...] = ()  # the line ends that we propose for a meshed grid
 
     def valid(self) -> Dataset:
         if self.problems or self.dataset is None:
             raise InputError(self.problems)
         return self.dataset
+
+
+def kinds() -> list[Kind]:
+    return [kind_named(module.name) for module in iter_modules(kinds_package.__path__)]
 
 
 def kind_named(name: str) -> Kind:
@@ -72,8 +82,24 @@ def read_raw(
     crs = in_one_crs(frames, stated, options.crs and checked_crs(options.crs), findings)
     tables = Tables(frames, crs)
     complete &= len(findings.problems) == before
-    dataset = build(kind, name, tables, findings) if complete else None
-    return Reading(dataset, tuple(findings.problems), tables, chosen, unused)
+    if not complete:
+        return Reading(None, tuple(findings.problems), tables, chosen, unused)
+    unbuilt = deepcopy(findings)
+    dataset = build(kind, name, tables, findings)
+    grid = dataset.network if dataset and isinstance(dataset.network, Grid) else None
+    if grid is None or not len(ends := loop_openings(grid)):
+        return Reading(dataset, tuple(findings.problems), tables, chosen, unused)
+
+    openings = tuple(map(grid.end_name, ends))
+    if options.open_loops:
+        tables, findings = with_openings(tables, grid, ends), unbuilt
+        findings.assume("lines.open_to", f"Loops are assumed to be open at {listing(openings)}.")
+        dataset = build(kind, name, tables, findings)
+    else:
+        findings.problem(
+            f"Opening {listing(openings)} would end all loops (--open-loops).", "lines"
+        )
+    return Reading(dataset, tuple(findings.problems), tables, chosen, unused, openings)
 
 
 def build(
