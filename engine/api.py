@@ -1,6 +1,7 @@
 """From what a user names (a study, some data, some values) to a scenario and its result."""
 
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -34,16 +35,19 @@ def load(
     decimal: str | None = None,
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
+    open_loops: bool = False,
 ) -> Dataset:
     """Read and validate data for a study, to use in many runs.
 
     `data` is a path, an example's name, or DataFrames by table name. The other arguments settle
     what files leave open: the CRS of x and y, the decimal mark ("point" or "comma"), the text
-    encoding, and unknown headings, as in `{"stations.Aansl": "customers"}`.
+    encoding, and unknown headings, as in `{"stations.Aansl": "customers"}`. With `open_loops`,
+    a meshed grid gets an open point in each loop.
     Raises `InputError` with every problem found.
     """
     found = study_named(study)
-    reading = read(found, data, ReadOptions(crs, decimal, encoding, columns or {}))
+    options = ReadOptions(crs, decimal, encoding, columns or {}, open_loops=open_loops)
+    reading = read(found, data, options)
     if not found.kind:
         raise InputError(f"The study {study} needs no data.")
     if reading.problems:
@@ -81,10 +85,10 @@ def prepare(
     return Scenario(study, reading.dataset, params, analysis)
 
 
-def from_request(request: Request, analysis: str = "") -> Scenario:
+def from_request(request: Request, viewer: str | None, analysis: str = "") -> Scenario:
     """The scenario that a link names. A link's data is never taken for a path."""
     study = study_named(request.study)
-    data = read_reference(study, request.data)
+    data = read_reference(study, request.data, viewer)
     return prepare(study, data, request.values, analysis=analysis, earlier=request.problems)
 
 
@@ -123,19 +127,28 @@ def read_files(kind: str, name: str, files: Mapping[str, bytes], options: ReadOp
         return Reading(None, (*findings.problems, *error.problems))
 
 
-def read_reference(study: Study, reference: str) -> Reading:
-    """Read an example by its name; the default one if the name is empty."""
+def read_reference(study: Study, reference: str, viewer: str | None = None) -> Reading:
+    """Read an example or a stored data set; the default example if the name is empty."""
     if not study.kind:
         return _refusal(f"The study {study.name} needs no data.") if reference else Reading(None)
     reference = reference or study.default_example
     try:
         if example := example_of(reference):
             return _of_kind(study, load_example(example, reference))
+        if is_stored(reference):
+            # SQLAlchemy is slow to import, and most runs never need it.
+            from engine.store import datasets
+
+            return _of_kind(study, datasets.load(reference, viewer))
     except InputError as error:
         return Reading(None, error.problems)
     names = [name for name, example in examples().items() if example.kind == study.kind]
     hint = suggestion(reference, names) or f" The examples are {listing(names)}."
     return _refusal(f"No data was found under '{reference[:200]}'.{hint}")
+
+
+def is_stored(reference: str) -> bool:
+    return re.fullmatch(r"d-[0-9a-f]{32}", reference) is not None
 
 
 def _exists(path: str) -> bool:

@@ -95,7 +95,9 @@ class Visitor:
             viewport={"width": width, "height": height}, color_scheme="dark" if dark else "light"
         )
         self.context.set_default_timeout(PATIENCE_MS / 4)
-        self.context.route(lambda url: urlsplit(url).hostname != "127.0.0.1", self._refuse)
+        self.context.route(
+            lambda url: urlsplit(url).hostname not in ("127.0.0.1", None), self._refuse
+        )
         self.page = self.context.new_page()
 
     def _refuse(self, route):
@@ -153,6 +155,17 @@ class Visitor:
         self.page.get_by_role("combobox", name=label).first.click()
         self.page.get_by_role("option", name=option).first.click()
         return self.settle()
+
+    def upload(self, *paths):
+        self.page.locator("input[type=file]").set_input_files(paths)
+        self.page.wait_for_timeout(700)
+        return self.settle()
+
+    def download(self, label, folder):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=label).locator("visible=true").last.click()
+        started.value.save_as(path := folder / started.value.suggested_filename)
+        return path
 
     def shared_link(self):
         self.click("Share")

@@ -1,0 +1,129 @@
+"""Users' data sets. Only the owner lists, changes or deletes one; others need it shared."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import lru_cache
+from typing import Any
+
+import sqlalchemy as sa
+
+from engine.networks.dataset import Dataset
+from engine.problems import Findings, InputError, listing
+from engine.readers.formats import raw_tables
+from engine.readers.raw import ReadOptions
+from engine.readers.read import kind_named, read_raw
+from engine.readers.write import data_files, zipped
+from engine.store.database import checked_name, new_id, now, transaction
+from engine.store.tables import datasets, scenarios
+
+_NOT_YOURS = "There is no such data set among yours."
+
+
+@dataclass(frozen=True)
+class StoredData:
+    id: str
+    owner: str
+    name: str
+    kind: str
+    shared: bool
+    created: datetime
+
+
+_ENTRY = sa.select(*(datasets.c[name] for name in StoredData.__annotations__))
+
+
+def packed(dataset: Dataset) -> tuple[bytes, dict[str, Any]]:
+    """A data set as a zip of CSV tables, and what those cannot say of themselves."""
+    about = {name: getattr(dataset, name) for name in ("credit", "synthetic", "assumed", "notes")}
+    return zipped(data_files(kind_named(dataset.kind), dataset.tables)), about
+
+
+def unpacked(kind_name: str, name: str, content: bytes, about: dict[str, Any]) -> Dataset:
+    kind, options, findings = kind_named(kind_name), ReadOptions(decimal="point"), Findings()
+    raws = raw_tables(kind, {"data.zip": content}, options, findings)
+    dataset = read_raw(kind, name, raws, options, findings).valid()
+    return replace(
+        dataset,
+        title=name,
+        credit=str(about["credit"]),
+        synthetic=bool(about["synthetic"]),
+        assumed={str(key): str(text) for key, text in about["assumed"].items()} | dataset.assumed,
+        notes=tuple(map(str, about["notes"])),
+    )
+
+
+def add(dataset: Dataset, name: str, owner: str) -> str:
+    """Store a data set and return its id. The same data under the same name is stored once."""
+    with transaction(write=True) as connection:
+        return insert(connection, dataset, name, owner)
+
+
+def insert(connection: sa.Connection, dataset: Dataset, name: str, owner: str) -> str:
+    same = {
+        "owner": owner,
+        "name": checked_name(name),
+        "kind": dataset.kind,
+        "sha256": dataset.sha256,
+    }
+    if known := connection.scalar(sa.select(datasets.c.id).filter_by(**same)):
+        return str(known)
+    content, about = packed(dataset)
+    row = {"id": new_id("d"), "shared": False, "created": now(), "about": about, "content": content}
+    connection.execute(datasets.insert().values(**same, **row))
+    return str(row["id"])
+
+
+def owned_by(owner: str) -> list[StoredData]:
+    query = _ENTRY.where(datasets.c.owner == owner).order_by(datasets.c.created.desc())
+    with transaction() as connection:
+        return [StoredData(*row) for row in connection.execute(query)]
+
+
+def find(data_id: str, viewer: str | None) -> StoredData | None:
+    """The data set if this viewer may see it. No viewer is someone with the store's own keys."""
+    with transaction() as connection:
+        row = connection.execute(_ENTRY.where(datasets.c.id == data_id)).first()
+    entry = StoredData(*row) if row else None
+    return entry if entry and (viewer in (None, entry.owner) or entry.shared) else None
+
+
+def load(data_id: str, viewer: str | None) -> Dataset:
+    entry = find(data_id, viewer)
+    if entry is None:
+        raise InputError(
+            "The data that this names is not here: it was deleted, it is stored on another "
+            "server, or its owner has not shared it."
+        )
+    return replace(_content(entry.id), name=entry.name, title=entry.name, reference=entry.id)
+
+
+@lru_cache(maxsize=8)
+def _content(data_id: str) -> Dataset:
+    """Content never changes under its id, so it is read once."""
+    with transaction() as connection:
+        row = connection.execute(datasets.select().where(datasets.c.id == data_id)).one()
+    return unpacked(row.kind, row.name, row.content, row.about)
+
+
+def rename(data_id: str, owner: str, name: str) -> None:
+    _change(data_id, owner, name=checked_name(name))
+
+
+def share(data_id: str, owner: str, shared: bool) -> None:
+    _change(data_id, owner, shared=shared)
+
+
+def _change(data_id: str, owner: str, **values: Any) -> None:
+    statement = datasets.update().filter_by(id=data_id, owner=owner).values(values)
+    with transaction(write=True) as connection:
+        if not connection.execute(statement).rowcount:
+            raise InputError(_NOT_YOURS)
+
+
+def delete(data_id: str, owner: str) -> None:
+    users = sa.select(scenarios.c.name).filter_by(data=data_id, owner=owner)
+    with transaction(write=True) as connection:
+        if not connection.execute(datasets.delete().filter_by(id=data_id, owner=owner)).rowcount:
+            raise InputError(_NOT_YOURS)
+        if names := connection.scalars(users).all():
+            raise InputError(f"Saved scenarios use this data: {listing(names)}. Delete them first.")
