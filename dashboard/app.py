@@ -6,9 +6,10 @@ from pathlib import Path
 import streamlit as st
 
 from dashboard.components import show
+from dashboard.components.access import require_admission
 from dashboard.components.navigation import sections
 from dashboard.figures.markup import STYLE
-from engine.problems import InputError
+from engine.problems import InputError, StoreError
 
 COMPONENTS = Path(__file__).parent / "components"
 
@@ -19,7 +20,10 @@ st.html(f"<style>{STYLE}{(COMPONENTS / 'page.css').read_text('utf-8')}</style>")
 page = st.navigation(sections(), position="top")
 st.set_page_config(page_title=f"{page.title} · Netcase")
 try:
+    require_admission()
     page.run()
+except StoreError as error:
+    show.problems([error], "The store cannot be used")
 except InputError as error:
     show.problems(error.problems, "This cannot be done")
 except Exception:

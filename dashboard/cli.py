@@ -15,7 +15,8 @@ from dashboard import terminal
 from dashboard.exports.formats import check_ending, save
 from engine import api
 from engine.catalogue import study_named
-from engine.problems import InputError, Problem
+from engine.problems import InputError, Problem, StoreError
+from engine.readers.files import files_at
 from engine.readers.raw import ReadOptions
 from engine.store.cache import solve_cached
 from engine.study.link import Request, link, read_link
@@ -40,6 +41,7 @@ Columns = Annotated[
     list[str] | None,
     typer.Option("--column", metavar="TABLE.HEADING=COLUMN", help="Say what a heading means."),
 ]
+OpenLoops = Annotated[bool, typer.Option("--open-loops", help="Make a meshed grid radial.")]
 NoCache = Annotated[bool, typer.Option("--no-cache", help="Solve afresh.")]
 
 
@@ -103,12 +105,13 @@ def run(
     decimal: Decimal = None,
     encoding: Encoding = None,
     columns: Columns = None,
+    open_loops: OpenLoops = False,
     no_cache: NoCache = False,
 ) -> None:
     """Run a study."""
     if out:
         check_ending(out)
-    options = ReadOptions(crs, decimal, encoding, _pairs(columns, "--column"))
+    options = ReadOptions(crs, decimal, encoding, _pairs(columns, "--column"), {}, open_loops)
     case = _scenario(study, scenario, data, settings, options, analysis)
     with terminal.progress_bar() as progress:
         result = (solve if no_cache else solve_cached)(case, progress)
@@ -136,9 +139,10 @@ def check(
     decimal: Decimal = None,
     encoding: Encoding = None,
     columns: Columns = None,
+    open_loops: OpenLoops = False,
 ) -> None:
     """Report every problem in the data, or summarise what was read."""
-    options = ReadOptions(crs, decimal, encoding, _pairs(columns, "--column"))
+    options = ReadOptions(crs, decimal, encoding, _pairs(columns, "--column"), {}, open_loops)
     case = _scenario(study, None, data, settings, options, "")
     if case.data:
         terminal.print_summary(case.data)
@@ -163,8 +167,13 @@ def _scenario(
 ) -> Scenario:
     if not name and not source:
         raise InputError("Name a study (see `netcase list`), or give --scenario.")
-    request, sha256, is_link = Request(name or ""), "", False
-    if source:
+    request, sha256, is_link, bundled = Request(name or ""), "", False, None
+    if source and source.lower().endswith(".netcase"):
+        from engine.store import bundle
+
+        found = bundle.from_bytes(source, next(iter(files_at(Path(source)).values()), b""))
+        request, bundled = Request(found.result.study, values=found.result.params), found.data
+    elif source:
         is_link = ("://" in source or "?" in source) and not os.path.exists(source)  # noqa: PTH110
         request, sha256 = (read_link(source), "") if is_link else read_scenario_file(Path(source))
     if name and name != request.study:
@@ -173,7 +182,7 @@ def _scenario(
     if is_link and not data:
         reading = api.read_reference(study, request.data)
     else:
-        reading = api.read(study, data or request.data or None, options)
+        reading = api.read(study, data or request.data or bundled, options)
     if sha256 and not data and reading.dataset and reading.dataset.sha256 != sha256:
         terminal.say("Warning: the data has changed since this scenario was written.")
     values = {**request.values, **_pairs(settings, "--set")}
@@ -187,6 +196,9 @@ def main() -> None:
         for problem in error.problems:
             terminal.say(f"Problem: {problem}")
         sys.exit(BAD_INPUT)
+    except StoreError as error:
+        terminal.say(str(error))
+        sys.exit(FAILED)
     except Exception as error:
         if os.environ.get("NETCASE_DEBUG"):
             logging.getLogger("netcase").exception("The command failed")

@@ -1,7 +1,10 @@
 import os
+from functools import cache
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+import engine
 
 settings.register_profile(
     "seeded",
@@ -30,3 +33,9 @@ def pytest_collection_modifyitems(items):
     for item in items:
         group = "browser" if item.get_closest_marker("browser") else item.path.parent.name
         item.add_marker(pytest.mark.xdist_group(group))
+
+
+@pytest.fixture(scope="session")
+def default_result():
+    """Each study's default scenario, solved once."""
+    return cache(engine.run)

@@ -12,6 +12,7 @@ from uuid import uuid4
 
 import streamlit as st
 
+from dashboard.components.access import visitor
 from engine import api
 from engine.problems import Problem
 from engine.study import link
@@ -54,7 +55,7 @@ class Draft:
         """Raises `InputError` with every problem in the link, the values and the data."""
         values = self.values | changes
         request = link.Request(self.study.name, self.data, values, self.link_problems)
-        return api.from_request(request, analysis)
+        return api.from_request(request, visitor(), analysis)
 
     def query(self, *, every: bool) -> dict[str, str]:
         return link.query(self.study, self.data, self.values, every=every)

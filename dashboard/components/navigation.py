@@ -9,6 +9,7 @@ from engine.study.contract import Study
 
 _PAGES = Path(__file__).parents[1] / "pages"
 FIELDS = {"power": "Electricity", "fibre": "Fibre"}
+_TOOLS = ("compare", "data", "saved", "evidence")
 HEADLINE = ("saidi", "coincidence", "optimal-mix", "ftth-dnpv", "ftth-migration")
 
 
@@ -28,15 +29,13 @@ def studies_with_pages(field: str = "") -> list[Study]:
 
 
 def sections() -> dict[str, list[st.Page]]:
-    found = {
-        "": [
-            st.Page("pages/home.py", title="Home", default=True),
-            st.Page("pages/compare.py", title="Compare", url_path="compare"),
-        ]
-    }
+    found = {"": [st.Page("pages/home.py", title="Home", default=True)]}
     for field, title in FIELDS.items():
         found[title] = [
             st.Page(page_file(study.name), title=study.title, url_path=study.name)
             for study in studies_with_pages(field)
         ]
+    found["Tools"] = [
+        st.Page(f"pages/{name}.py", title=name.title(), url_path=name) for name in _TOOLS
+    ]
     return {title: pages for title, pages in found.items() if pages}

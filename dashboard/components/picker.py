@@ -1,13 +1,18 @@
 """The choice of data for a study."""
 
+from collections import Counter
 from functools import partial
 
 import streamlit as st
 
+from dashboard.components import show
+from dashboard.components.access import may_store, visitor
 from dashboard.components.draft import Draft
 from dashboard.components.form import mirror
-from engine.problems import InputError
+from engine import api
+from engine.problems import InputError, StoreError
 from engine.readers.examples import Example, example_of, examples, settings_of
+from engine.store import datasets
 
 
 def data_picker(draft: Draft) -> None:
@@ -20,7 +25,8 @@ def data_picker(draft: Draft) -> None:
     }
     example = example_of(draft.data)
     current = example.name if example else draft.data
-    titles.setdefault(current, current)
+    titles |= _stored(draft)
+    titles.setdefault(current, "Unknown data")
     st.selectbox(
         "Data",
         list(titles),
@@ -30,6 +36,28 @@ def data_picker(draft: Draft) -> None:
     )
     if example and example.options:
         _options(draft, example)
+    if may_store():
+        kind = {"kind": draft.study.kind}
+        st.page_link(
+            "pages/data.py", label="Use your own data", icon=":material/upload:", query_params=kind
+        )
+
+
+def _stored(draft: Draft) -> dict[str, str]:
+    """The visitor's own data sets, and the one that a colleague's link has opened."""
+    try:
+        entries = datasets.owned_by(visitor()) if may_store() else []
+        if api.is_stored(draft.data) and (linked := datasets.find(draft.data, visitor())):
+            entries.append(linked)
+    except StoreError as error:
+        show.quiet(str(error))  # the examples still work
+        return {}
+    names = Counter(entry.name for entry in set(entries))
+    return {
+        entry.id: entry.name + f" ({entry.created:%d %b %H:%M:%S} UTC)" * (names[entry.name] > 1)
+        for entry in entries
+        if entry.kind == draft.study.kind
+    }
 
 
 def _options(draft: Draft, example: Example) -> None:

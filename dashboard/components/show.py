@@ -1,5 +1,6 @@
 """Puts text, tables, charts and maps on a page."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -20,6 +21,20 @@ TILES_KEY = "tiles"
 def text(words: str) -> None:
     """Text that may hold users' ids, shown letter for letter. `st.write` would read Markdown."""
     st.html(markup.paragraph(words))
+
+
+def strong(words: str) -> None:
+    st.html(markup.paragraph(words, "nc-strong"))
+
+
+def literal(words: str) -> str:
+    """Users' text inside a widget's label, which Streamlit reads as Markdown."""
+    return re.sub(r"([!-/:-@\[-`{-~])", "\\\\\\1\u200b", words)
+
+
+def without_flags(message: str) -> str:
+    """A message without its hint at the command's flags, since a page has controls for them."""
+    return re.sub(r" \(--[^()]*\)", "", message)
 
 
 def quiet(words: str) -> None:

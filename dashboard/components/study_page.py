@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NoReturn
 
 import streamlit as st
@@ -12,6 +13,7 @@ from dashboard.components.draft import Draft, follow_address, replace_draft
 from dashboard.components.job import all_solved, solved
 from dashboard.components.method import method_and_evidence
 from dashboard.components.picker import data_picker
+from dashboard.components.sweep import sweep
 from dashboard.figures import markup
 from dashboard.figures.maps import Map
 from engine.catalogue import study_named
@@ -83,7 +85,12 @@ class StudyPage:
                 methods()
             method_and_evidence(self.result)
 
-        every = {**tabs, "Method and evidence": for_analysts}
+        what_if = partial(sweep, self.draft, self.result, self.variants)
+        every: dict[str, Callable[[], object]] = {
+            **tabs,
+            "What if": what_if,
+            "Method and evidence": for_analysts,
+        }
         # Streamlit forgets the open tab whenever a progress bar has stood in its place.
         memory = f"{self.result.study}-open-tab"
         last = st.session_state.get(memory)

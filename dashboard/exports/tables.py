@@ -1,29 +1,16 @@
 """A result as CSV files."""
 
-import io
-import zipfile
-from collections.abc import Mapping
-
 import pandas as pd
-import shapely
 
 from engine.catalogue import study_named
+from engine.readers.write import csv_bytes, exact_wkt
 from engine.study.params import declared
 from engine.study.result import Result
 from engine.study.values import to_text
 
 
-def csv_bytes(table: pd.DataFrame) -> bytes:
-    """UTF-8 with the mark by which Excel knows it. Shapes are written as well-known text."""
-    plain = pd.DataFrame(table)
-    if "geometry" in plain:
-        shapes = shapely.to_wkt(plain["geometry"].to_numpy(), rounding_precision=-1)
-        plain = plain.assign(geometry=shapes)
-    return plain.to_csv(index=False, lineterminator="\n").encode("utf-8-sig")
-
-
-def csv_files(result: Result) -> dict[str, bytes]:
-    """A file for each table, and three that say what was run and what came of it."""
+def summary_tables(result: Result, link: str) -> dict[str, pd.DataFrame]:
+    """Three tables of names and values that say what was run and what came of it."""
     specs = declared(study_named(result.study).params)
     about = [
         *((name, getattr(result, name)) for name in ("study", "version", "status", "verdict")),
@@ -32,18 +19,23 @@ def csv_files(result: Result) -> dict[str, bytes]:
         *(("warning", text) for text in result.warnings),
         *(("assumed", text) for text in result.assumptions),
         *([("assumed", "The data is synthetic.")] if result.data.get("synthetic") else []),
+        ("link", link),
     ]
-    params = [(name, to_text(specs[name], value)) for name, value in result.params.items()]
-    summaries = {"about": about, "kpis": list(result.kpis.items()), "params": params}
-    tables = {
-        name: pd.DataFrame(rows, columns=["name", "value"]) for name, rows in summaries.items()
+    rows = {
+        "about": [(name, str(value)) for name, value in about if value not in (None, "")],
+        "kpis": list(result.kpis.items()),
+        "params": [(name, to_text(specs[name], value)) for name, value in result.params.items()],
     }
-    return {f"{name}.csv": csv_bytes(table) for name, table in {**tables, **result.tables}.items()}
+    return {name: pd.DataFrame(pairs, columns=["name", "value"]) for name, pairs in rows.items()}
 
 
-def zipped(files: Mapping[str, bytes]) -> bytes:
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
+def csv_files(result: Result, link: str) -> dict[str, bytes]:
+    tables = {**summary_tables(result, link), **result.tables}
+    return {f"{name}.csv": _csv(table) for name, table in tables.items()}
+
+
+def _csv(table: pd.DataFrame) -> bytes:
+    plain = pd.DataFrame(table)
+    if "geometry" in plain:
+        plain = plain.assign(geometry=exact_wkt(plain["geometry"].to_numpy()))
+    return csv_bytes(plain)

@@ -13,7 +13,7 @@ FAINT = "#8a94a055"  # streets, buildings and other context
 
 BASELINE, PLAN = GREY, TEAL
 SERIES = (TEAL, ORANGE, BLUE, PINK, RED, SKY, VIOLET, OLIVE)  # scenarios take these in order
-HEAT = ("#8fb8d0", "#e8c04a", "#e2792b", "#c2264b")  # little to much
+HEAT = ("#ecc869", "#ee9a3a", "#dc5a3c", "#b8306a", "#8f2fb0")  # little to much
 DIVERGING = (RED, "#e9b48a", "#c3c8cd", "#86c3bf", TEAL)  # worse to better
 
 

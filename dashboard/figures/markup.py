@@ -1,5 +1,6 @@
 """The HTML that pages and reports share. All text is escaped here, and Markdown never sees it."""
 
+import re
 from collections.abc import Iterable
 from html import escape
 from pathlib import Path
@@ -11,11 +12,13 @@ from dashboard.figures.readable import decimals, is_year, parameter_table
 from engine.study.result import STATUS_WORDS, Result
 from engine.study.words import count, large, number
 
+_MONEY = re.compile(r"-?\b[A-Z]{3} \d[\d,.]*( M\b| bn\b)?")
 STYLE = (Path(__file__).parent / "shared.css").read_text("utf-8")
 
 
 def paragraph(text: str, style: str = "") -> str:
-    return f'<p class="{style}">{escape(text)}</p>'
+    kept_together = _MONEY.sub(r'<span class="nc-whole">\g<0></span>', escape(text))
+    return f'<p class="{style}">{kept_together}</p>'
 
 
 def bullets(texts: Iterable[object], style: str = "nc-list") -> str:

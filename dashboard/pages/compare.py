@@ -18,6 +18,7 @@ from dashboard.components.draft import (
 from dashboard.components.job import all_solved
 from dashboard.components.navigation import page_file, studies_with_pages
 from dashboard.components.picker import data_picker
+from dashboard.exports.report import comparison_report
 from dashboard.figures import comparison as figures
 from dashboard.figures import markup
 from dashboard.figures.colours import SERIES
@@ -100,7 +101,11 @@ if len(drafts) < 2:
     st.stop()
 
 with head, st.container(horizontal=True, width="content", gap="xsmall"):
-    actions.share(absolute(address("compare", comparison.query(every=True))))
+    link = absolute(address("compare", comparison.query(every=True)))
+    actions.share(link, drafts)
+    with st.popover("Download", icon=":material/download:"):
+        report = partial(comparison_report, results, link)
+        actions.download("Report (HTML)", report, f"{comparison.study.name}-comparison.html")
 
 left, right = st.columns(2, gap="medium")
 with left:

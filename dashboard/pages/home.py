@@ -23,7 +23,11 @@ ROLES = (
         (),
     ),
 )
-ANALYST_PAGES = {"pages/compare.py": "Compare scenarios side by side"}
+ANALYST_PAGES = {
+    "pages/data.py": "Upload a network",
+    "pages/compare.py": "Compare scenarios side by side",
+    "pages/saved.py": "Open a saved scenario",
+}
 ARROW = ":material/arrow_forward:"
 
 available = {study.name: study for study in studies_with_pages()}
@@ -40,9 +44,11 @@ for column, (role, promise, names) in zip(st.columns(3, border=True), ROLES, str
         st.subheader(role)
         show.quiet(promise)
         questions = {page_file(n): available[n].question for n in names if n in available}
-        with st.container(gap=None):
+        with st.container(gap="xsmall"):
             for file, label in (questions or ANALYST_PAGES).items():
                 st.page_link(file, label=label, icon=ARROW)
+            if role.startswith("I regulate"):
+                st.page_link("pages/evidence.py", label="Why believe these figures?", icon=ARROW)
 
 for field, title in FIELDS.items():
     found = studies_with_pages(field)

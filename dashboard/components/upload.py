@@ -1,0 +1,140 @@
+"""Uploading data: the files, the answers to what they leave open, and what came of reading them."""
+
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+import pandas as pd
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from dashboard.components import show
+from dashboard.figures.data_preview import preview
+from engine import api
+from engine.networks.schema import Kind
+from engine.readers.files import ENDINGS
+from engine.readers.headings import columns_of
+from engine.readers.raw import ReadOptions
+from engine.readers.read import Reading
+from engine.readers.table import match_columns
+from engine.study.words import count
+
+_IGNORE = "Not used"
+
+
+def uploader(kind: Kind) -> list[UploadedFile]:
+    return st.file_uploader(
+        "One workbook, zip, GeoPackage or network file, or a file for each table",
+        type=[ending[1:] for ending in ENDINGS],
+        accept_multiple_files=True,
+        key=f"upload-{kind.name}",
+    )
+
+
+def default_name(files: list[UploadedFile]) -> str:
+    return PurePosixPath(files[0].name).stem[:200] if len(files) == 1 else "My data"
+
+
+def read_upload(kind: Kind, files: list[UploadedFile]) -> Reading:
+    """Read the files under the visitor's answers so far, and draw the questions."""
+    case = f"{kind.name}-{'-'.join(file.file_id for file in files)}"
+    answers: dict[str, ReadOptions] = st.session_state.setdefault("answers", {})
+    options = answers.setdefault(case, ReadOptions())
+    last = st.session_state.get("reading")
+    if not last or last[:2] != (case, options):
+        with st.spinner("Reading…"):
+            contents = {file.name: file.getvalue() for file in files}
+            last = case, options, api.read_files(kind.name, default_name(files), contents, options)
+        st.session_state["reading"] = last
+    reading: Reading = last[2]
+
+    _problems(reading)
+    chosen = options
+    if reading.openings:
+        label = f"Make the grid radial with {count(len(reading.openings), 'open point')}"
+        chosen = replace(chosen, open_loops=st.toggle(label, key=f"{case}-loops"))
+    unsettled = any(
+        "--" in p.message or "missing" in p.message for p in reading.problems if not p.ids
+    )
+    with st.expander("How to read the files: columns, coordinates, numbers", expanded=unsettled):
+        chosen = _mapping(kind, reading, _spelling(chosen, case), case)
+    if chosen != options:
+        answers[case] = chosen
+        st.rerun()
+    return reading
+
+
+def _problems(reading: Reading) -> None:
+    if not reading.problems:
+        return
+    st.subheader(f"{count(len(reading.problems), 'problem')} to mend")
+    rows = [(p.table, p.column, show.without_flags(p.message)) for p in reading.problems]
+    show.small_frame(pd.DataFrame(rows, columns=["Table", "Column", "Problem"]))
+
+
+def _spelling(options: ReadOptions, case: str) -> ReadOptions:
+    marks = {None: "As the file shows", "point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
+    left, middle, right = st.columns(3)
+    crs = left.text_input("CRS of x and y", placeholder="EPSG:28992", key=f"{case}-crs")
+    mark = middle.selectbox(
+        "Decimal mark", list(marks), format_func=marks.__getitem__, key=f"{case}-mark"
+    )
+    encoding = right.text_input(
+        "Text encoding", placeholder="As the file shows", key=f"{case}-text"
+    )
+    return replace(
+        options, crs=crs.strip() or None, decimal=mark, encoding=encoding.strip() or None
+    )
+
+
+def _mapping(kind: Kind, reading: Reading, options: ReadOptions, case: str) -> ReadOptions:
+    """A choice for each sheet and heading that was not recognised, or that was set by hand."""
+    tables, columns = dict(options.tables), dict(options.columns)
+    for name in dict.fromkeys([*tables, *(raw.name for raw in reading.unused)]):
+        _ask(
+            f"The sheet or file '{name}' is",
+            [spec.name for spec in kind.tables],
+            tables,
+            name,
+            case,
+        )
+    for table, raw in reading.raw.items():
+        spec = kind.table(table)
+        used = {found[0][0] for found in match_columns(kind, spec, raw, ReadOptions()).values()}
+        names = [column.name for column in columns_of(spec)]
+        unknown = [text for index, text in enumerate(raw.headings) if text and index not in used]
+        for heading in list(dict.fromkeys(unknown))[:40]:
+            _ask(f"In {table}, '{heading}' is", names, columns, f"{table}.{heading}", case)
+    return replace(options, tables=tables, columns=columns)
+
+
+def _ask(question: str, choices: list[str], answers: dict[str, str], name: str, case: str) -> None:
+    left, right = st.columns(2, vertical_alignment="center")
+    with left:
+        show.text(question)
+    answer = right.selectbox(
+        show.literal(question),
+        [_IGNORE, *choices],
+        key=f"{case}-is-{name}",
+        label_visibility="collapsed",
+    )
+    if answer == _IGNORE:
+        answers.pop(name, None)
+    else:
+        answers[name] = answer
+
+
+def show_reading(reading: Reading) -> None:
+    """The map, and beside it what was read and what was assumed."""
+    left, right = st.columns([3, 2], gap="medium")
+    if spec := preview(reading):
+        with left:
+            show.map(spec, f"preview-{hash(spec.bounds)}", share=0.7)
+    with right if spec else left:
+        if reading.tables and reading.tables.frames:
+            st.subheader("What was read")
+            sizes = [f"{name}: {count(len(f), 'row')}" for name, f in reading.tables.frames.items()]
+            notes = reading.dataset.notes if reading.dataset else ()
+            show.bullets([*sizes, *map(show.without_flags, notes)])
+        if reading.dataset and reading.dataset.assumed:
+            st.subheader("What was assumed")
+            show.bullets(list(reading.dataset.assumed.values()))

@@ -1,0 +1,97 @@
+"""Upload data, see what was read, and manage what is stored."""
+
+from functools import partial
+
+import streamlit as st
+
+from dashboard.components import actions, show, upload
+from dashboard.components.access import may_store, visitor
+from dashboard.components.confirm import attempt, confirm_delete
+from dashboard.components.draft import draft_of
+from dashboard.components.navigation import page_file, studies_with_pages
+from dashboard.exports.formats import data_download
+from engine import api
+from engine.networks.dataset import Dataset
+from engine.networks.schema import Kind
+from engine.readers.read import kind_named
+from engine.store import datasets
+from engine.study.contract import Study
+
+
+def open_in(study: Study, reference: str) -> None:
+    draft_of(study).use_data(reference)
+    st.switch_page(page_file(study.name))
+
+
+def use_upload(data: Dataset, name: str, users: list[Study]) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.text_input("Keep it under the name", name, max_chars=200, width=320)
+        for study in users:
+            if st.button(f"Use in {study.title}", type="primary"):
+                open_in(study, datasets.add(data, name, visitor()))
+
+
+def stored(entry: datasets.StoredData, users: list[Study]) -> None:
+    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        with st.container(gap=None):
+            show.text(entry.name)
+            show.quiet(f"Stored on {entry.created:%d %B %Y}{'; shared by link' * entry.shared}")
+        for study in users:
+            if st.button(study.title, key=f"{entry.id}-{study.name}", icon=":material/play_arrow:"):
+                open_in(study, entry.id)
+        with st.popover("More", key=f"{entry.id}-more"):
+            name = st.text_input("Name", entry.name, max_chars=200, key=f"{entry.id}-name")
+            rename = partial(datasets.rename, entry.id, visitor(), name)
+            if name.strip() != entry.name and attempt(rename):
+                st.rerun()
+            actions.sharing_switch(entry)
+            owner = visitor()
+            actions.download(
+                "Download (CSV in a zip)",
+                lambda: datasets.packed(datasets.load(entry.id, owner))[0],
+                "data.zip",
+                key=f"{entry.id}-download",
+            )
+        if st.button("Delete", key=f"{entry.id}-delete"):
+            consequence = f"'{entry.name}' will be gone, and links to it will stop working."
+            confirm_delete(consequence, partial(datasets.delete, entry.id, visitor()))
+
+
+def expected_tables(kind: Kind, example: Dataset) -> None:
+    for spec in kind.tables:
+        needed = ", ".join(column.name for column in spec.columns if column.required)
+        optional = "" if spec.required else ", optional"
+        st.markdown(
+            f"**{spec.name}**{optional}: {spec.help}. " + f"Needs `{needed}`." * bool(needed)
+        )
+    ending, make = data_download(example)
+    actions.download("Download a filled-in template", make, f"{kind.name}-template{ending}")
+
+
+st.title("Bring your own data")
+if not may_store():
+    st.info("This public demonstration takes no uploads. Install Netcase to use your own data.")
+    st.stop()
+
+with_data = [study for study in studies_with_pages() if study.kind]
+titles = {study.kind: kind_named(study.kind).title for study in with_data}
+asked = st.query_params.get("kind", "")
+left, right = st.columns([3, 2], gap="medium")
+with left:
+    start = list(titles).index(asked) if asked in titles else 0
+    kind = kind_named(st.selectbox("Kind of data", list(titles), start, titles.__getitem__))
+    files = upload.uploader(kind)
+users = [study for study in with_data if study.kind == kind.name]
+with right, st.container(border=True, gap="xsmall"):
+    expected_tables(kind, api.read_reference(users[0], "").valid())
+
+if files:
+    reading = upload.read_upload(kind, files)
+    if not reading.problems:
+        use_upload(reading.valid(), upload.default_name(files), users)
+    upload.show_reading(reading)
+
+if entries := datasets.owned_by(visitor()):
+    st.header("Your data")
+    for entry in entries:
+        stored(entry, [study for study in with_data if study.kind == entry.kind])
