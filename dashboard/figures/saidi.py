@@ -78,11 +78,11 @@ def _standing_layers(result: Result, when: str) -> list[Layer]:
     labels = names if len(names) <= _MOST_LABELS else None
     of_kind = {kind: gear[gear.device == kind].head(_MOST_DRAWN) for kind in _GEAR}
     return [
-        Layer("sources", sources, VIOLET, size + 3, "Substation", names, labels=labels),
         *(
             _marks(legend, of_kind[kind], colour, size, hollow=kind == "open_point")
             for kind, (legend, colour) in _GEAR.items()
         ),
+        Layer("sources", sources, VIOLET, size + 3, "Substation", names, labels=labels),
         _marks("Locked", sites[sites.state == "locked"], ORANGE, 10, hollow=True),
         _marks("Banned", sites[sites.state == "banned"], RED, 7, hollow=True),
     ]

@@ -40,7 +40,7 @@ def build(tables: Tables, findings: Findings) -> Grid | None:
         if "geometry" in lines:
             routes = space.take(lines["geometry"], tables.crs)
     if xy_m is None:
-        xy_m = schematic_positions(orient(source, end_station, is_open), len(stations))
+        xy_m = schematic_positions(orient(source, end_station, is_open), len(stations), end_station)
 
     grid = Grid(
         station_ids=station_ids,

@@ -209,7 +209,7 @@ class SaidiParams(SearchParams):
         choices=METHODS,
     )
     restarts: int = param(
-        10,
+        6,
         "Restarts",
         help="How often the search shakes up its best open points and tries again.",
         group=SEARCH_GROUP,
