@@ -92,12 +92,15 @@ class StudyPage:
             "Method and evidence": for_analysts,
         }
         # Streamlit forgets the open tab whenever a progress bar has stood in its place.
-        memory = f"{self.result.study}-open-tab"
-        last = st.session_state.get(memory)
+        key, memory = f"{self.result.study}-tabs", f"{self.result.study}-open-tab"
+        if key not in st.session_state:
+            # Only then may the default change: a new default makes new tabs, and loses a click.
+            st.session_state[f"{key}-default"] = st.session_state.get(memory)
+        last = st.session_state.get(f"{key}-default")
         drawn = st.tabs(
             list(every),
             default=last if last in every else None,
-            key=f"{self.result.study}-tabs",
+            key=key,
             on_change="rerun",
         )
         for tab, (title, draw) in zip(drawn, every.items(), strict=True):
