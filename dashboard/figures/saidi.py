@@ -61,10 +61,13 @@ def _width(lines: pd.DataFrame) -> float:
     return 3.5 if len(lines) < 500 else 1.5
 
 
+def _names(sites: pd.DataFrame) -> pd.Series:
+    return sites.site if "site" in sites else sites.line + "@" + sites.station
+
+
 def _marks(legend: str, sites: Any, colour: str, size: float, **look: Any) -> Layer:
     """Things on line ends. A click on one selects its line."""
-    names = sites.site if "site" in sites else sites.line + "@" + sites.station
-    tips = [f"{legend}: {name}" for name in names]
+    tips = [f"{legend}: {name}" for name in _names(sites)]
     return Layer(legend, sites, colour, size, legend, tips, list(sites.line), **look)
 
 
@@ -106,10 +109,15 @@ def _fault_layers(result: Result, when: str, fault: str) -> list[Layer]:
     pairs = zip(dark.station, dark.customers, strict=True)
     tips = [f"{name}: {count(customers, 'customer')}" for name, customers in pairs]
     dead = lines[lines[f"rank_{when}"].between(first, last)]
+    gear, actions = result.tables["switchgear"], result.tables["actions"]
+    site = own[f"trips_{when}"].item()
+    standing, added = gear[gear.site == site], actions[_names(actions) == site]
+    tripped = standing if len(standing) else added
     return [
         Layer("dead", dead, ORANGE, 3.5, "Cut off", keys=list(dead.line)),
         Layer("dark", dark, ORANGE, 3.5, tips=tips),
         Layer("fault", own, RED, 7, "Fault"),
+        _marks("Trips", tripped, VIOLET, 12, hollow=True),
     ]
 
 
@@ -167,7 +175,7 @@ def feeders_chart(result: Result) -> go.Figure:
 
 
 VIEW = View(
-    headline=("saidi_after_min", "cost_eur", "net_value_eur", "payback_years", "crew_hours"),
+    headline=("saidi_after_min", "cost_eur", "net_value_eur", "payback_months", "crew_hours"),
     map=outage_map,
     charts={"What each budget buys": budget_chart, "The worst feeders": feeders_chart},
     curves=(

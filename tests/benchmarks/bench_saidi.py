@@ -25,8 +25,9 @@ def run(report):
     )
 
     stations = next(n for n in range(190, 416) if n + len(generate(n, 1)["lines"]) >= 416)
-    ten_breakers(report, stations, targets=True)
-    ten_breakers(report, 416, targets=False)
+    ten_breakers(report, case_of(stations), targets=True)
+    ten_breakers(report, case_of(416))
+    ten_breakers(report, Case(engine.load("saidi").network, TEN), name="Oberrhein, ")
     for stations in (5_300, 10_954):
         case = case_of(stations)
         seconds = measure(partial(by_tree_programme, case), 3).seconds
@@ -44,6 +45,8 @@ def run(report):
         "timed from the same evaluated grid to a proven plan, and must agree on its value. Branch "
         "and bound runs in NumPy and is not compiled. It starts from the greedy plan; it and the "
         "mixed-integer programme both leave out dominated sites, as the tree programme does. "
+        "Branch and bound is quick where breakers spread over many short feeders, as in the "
+        "synthetic grids, and slow where they compete on a few long ones. "
         "The publication's branch and bound, in R, took 65.6 s for 10 breakers on its own grid "
         "of 416 vertices."
     )
@@ -63,18 +66,18 @@ def by_tree_programme(case):
     return Programme(case, Progress()).layout(case.grid.is_open).plan()
 
 
-def ten_breakers(report, stations, targets):
-    case = case_of(stations)
+def ten_breakers(report, case, targets=False, name=""):
     ours = measure(partial(by_tree_programme, case), 20)
-    report.figure(f"10 breakers on {size(case)}: tree programme", f"{1000 * ours.seconds:.2f} ms")
-    for name, solver, factor in (("branch and bound", branch_and_bound, 100), ("HiGHS", milp, 20)):
+    what = f"10 breakers on {name}{size(case)}: tree programme"
+    report.figure(what, f"{1000 * ours.seconds:.2f} ms")
+    for rival, solver, factor in (("branch and bound", branch_and_bound, 100), ("HiGHS", milp, 20)):
         other = measure(partial(solve_exactly, solver, case, case.grid.is_open, Progress()), 3)
         plan, proven = other.value
         assert proven and abs(plan.minutes - ours.value.minutes) < 1e-6 * plan.minutes
         ratio = other.seconds / ours.seconds
         target = (f"{factor} times", ratio >= factor) if targets else ()
         measured = f"{1000 * other.seconds:,.0f} ms, {ratio:,.0f} times as long"
-        report.figure(f"The same by {name}", measured, *target)
+        report.figure(f"The same by {rival}", measured, *target)
 
 
 def thousand_breakers(report):

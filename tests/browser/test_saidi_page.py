@@ -28,3 +28,15 @@ def test_a_click_on_the_map_bans_a_breaker(visit):
     expect(page).to_have_url(re.compile("banned_sites="))
     assert visitor.figures() != before
     assert visitor.click("Clear locks and bans").figures() == before
+
+
+def test_each_tab_opens_at_its_first_click(visit):
+    """Tabs clicked one after another each show their own content."""
+    visitor = visit("/saidi?v=1&max_moved_openings=0")
+    for tab, text in (
+        ("Budget curve", "net value is highest at"),
+        ("Options", "Breakers alone reach"),
+        ("Method and evidence", "Breakers for today's open points"),
+    ):
+        visitor.click(tab, "tab")
+        expect(visitor.page.get_by_text(text)).to_be_visible()

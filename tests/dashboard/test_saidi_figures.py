@@ -21,6 +21,7 @@ def test_a_fault_shows_who_is_cut_off(result):
     """On the path with breakers at cd and fg, a fault on de spares station b and c."""
     assert list(layer(figures.outage_map(result, "after", "de"), "dark").station) == [*"defghi"]
     assert len(layer(figures.outage_map(result, "before", "de"), "dark")) == 8
+    assert list(layer(figures.outage_map(result, "after", "de"), "Trips").line) == ["cd"]
     today, planned = figures.fault_sentences(result, "de")
     assert "ab@a" in today and "80 customers" in today
     assert "cd@c" in planned and "60 customers" in planned

@@ -135,7 +135,7 @@ def feeder_curve(net: Net, is_open: Flags, head: int, spend: int, chosen: Flags)
     facts = np.zeros((8, sites + 1), np.int64)
     level, depth, child, sibling, price = facts[0], facts[1], facts[2], facts[3], facts[4]
     takes, places, row_length = facts[5], facts[6], facts[7]
-    deepest = 0
+    deepest, most_breakers = 0, net.budget
     for site in range(sites):
         above, standing = parent[site], net.device[end[site]]
         # The rows of a site's children: 0 for the standing protection, `level` for the site.
@@ -146,9 +146,10 @@ def feeder_curve(net: Net, is_open: Flags, head: int, spend: int, chosen: Flags)
         places[site] = net.max_series
         if site:
             places[site] = places[above] - (takes[above] if level[above] == 0 else 0)
+        most_breakers += price[site] == 0
         deepest, child[site] = max(deepest, depth[site]), sites
     most = net.max_series
-    if deepest <= most:  # the limit cannot bind, so nothing need be counted
+    if min(deepest, most_breakers) <= most:  # the limit cannot bind, so nothing need be counted
         most = 0
         for site in range(sites):
             takes[site], places[site] = 0, 0

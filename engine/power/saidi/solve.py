@@ -70,7 +70,7 @@ def _kpis(case: Case, plan: Plan, after: Segments) -> dict[str, float]:
     saved = kpis["cml_before"] - kpis["cml_after"]
     kpis["net_value_eur"] = case.minute_value_eur * saved - plan.cost_eur
     if saved > 0:
-        kpis["payback_years"] = plan.cost_eur / (saved * case.params.cml_value_eur)
+        kpis["payback_months"] = 12 * plan.cost_eur / (saved * case.params.cml_value_eur)
     return kpis
 
 

@@ -39,6 +39,7 @@ def _both(*names: str) -> tuple[str, ...]:
 
 
 _SAVED = {"customer_minutes_saved": "Customer minutes saved a year"}
+_MOVED = {"moved_openings": "Moved open points"}
 _SUMMARY = ("saidi_min", "cost_eur", "net_value_eur", "new_breakers", "moved_openings", "status")
 
 KPIS = (
@@ -50,7 +51,7 @@ KPIS = (
     ),
     Kpi("cost_eur", "Investment", "EUR", "New breakers and moved open points.", "lower"),
     Kpi("net_value_eur", "Net value", "EUR", "Minutes saved, valued today, less cost.", "higher"),
-    Kpi("payback_years", "Payback", "years", "Investment over the yearly saving.", "lower"),
+    Kpi("payback_months", "Payback", "months", "Until the savings equal the cost.", "lower"),
     Kpi("crew_hours", "Crew time", "h", "Working time that the plan takes.", "lower"),
     Kpi("new_breakers", "New breakers"),
     Kpi("moved_openings", "Moved open points"),
@@ -124,11 +125,12 @@ TABLES = (
         for_drawing=True,
     ),
     Table("spending", "Budget curves", ("curve", "cost_eur", "saidi_min", "net_value_eur")),
-    Table("options", "Options", ("option", *_SUMMARY), words={"status": STATUS_WORDS}),
+    Table("options", "Options", ("option", *_SUMMARY), _MOVED, words={"status": STATUS_WORDS}),
     Table(
         "methods",
         "Methods, for breakers alone",
         ("method", *_SUMMARY, "time_s"),
+        labels=_MOVED,
         words={
             "status": STATUS_WORDS,
             "method": {
