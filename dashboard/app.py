@@ -7,6 +7,7 @@ import streamlit as st
 
 from dashboard.components import show
 from dashboard.components.access import require_admission
+from dashboard.components.job import only_wanted_runs
 from dashboard.components.navigation import sections
 from dashboard.figures.markup import STYLE
 from engine.problems import InputError, StoreError
@@ -21,7 +22,8 @@ page = st.navigation(sections(), position="top")
 st.set_page_config(page_title=f"{page.title} · Netcase")
 try:
     require_admission()
-    page.run()
+    with only_wanted_runs():
+        page.run()
 except StoreError as error:
     show.problems([error], "The store cannot be used")
 except InputError as error:

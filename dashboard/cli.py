@@ -14,6 +14,8 @@ from dashboard import describe as descriptions
 from dashboard import terminal
 from dashboard.exports.formats import check_ending, save
 from engine import api
+from engine.batch.plan import plan
+from engine.batch.run import run_batch
 from engine.catalogue import study_named
 from engine.problems import InputError, Problem, StoreError
 from engine.readers.files import files_at
@@ -63,11 +65,14 @@ def serve(
     port: Annotated[int, typer.Option(min=1, max=65535)] = 8501,
     host: str = "127.0.0.1",
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Open no browser.")] = False,
+    demo: Annotated[
+        bool, typer.Option("--demo", help="A public demonstration: no uploads and no saving.")
+    ] = False,
 ) -> None:
     """Serve the dashboard."""
     from dashboard import server
 
-    server.serve(host, port, not no_browser, terminal.say)
+    server.serve(host, port, not no_browser, demo, terminal.say)
 
 
 @app.command("list")
@@ -148,6 +153,47 @@ def check(
         terminal.print_summary(case.data)
     else:
         typer.echo(f"{study} needs no data, and its parameters are valid.")
+
+
+@app.command()
+def batch(
+    study: StudyName,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Run again with it to resume.")],
+    data: Annotated[
+        list[str] | None, typer.Option(metavar="PATH_OR_PATTERN", help="May be repeated.")
+    ] = None,
+    settings: Settings = None,
+    sweep: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=V1,V2,...", help="Run each of these values.")
+    ] = None,
+    jobs: Annotated[int | None, typer.Option(min=1, help="Workers; by default all cores.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    split: Annotated[
+        bool | None, typer.Option(help="By substation or transformer; by default if it is large.")
+    ] = None,
+    crs: Crs = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    columns: Columns = None,
+    open_loops: OpenLoops = False,
+    no_cache: NoCache = False,
+) -> None:
+    """Run a study on many data sets, or for many values."""
+    options = ReadOptions(crs, decimal, encoding, _pairs(columns, "--column"), {}, open_loops)
+    values, swept = _pairs(settings, "--set"), _pairs(sweep, "--sweep")
+    planned = plan(study_named(study), data or (), values, swept, split, options)
+    with terminal.batch_bar() as report:
+        summary = run_batch(
+            planned, out, report, jobs=jobs, scheduler=scheduler, resume=not no_cache
+        )
+    failures = summary.failures
+    for failure in failures[:20]:
+        terminal.say(f"Failed: {failure}")
+    terminal.say(f"{len(summary):,} runs, {len(failures):,} failed. Wrote {out / 'summary.csv'}")
+    if failures:
+        raise typer.Exit(FAILED)
 
 
 def _pairs(texts: Sequence[str] | None, flag: str) -> dict[str, str]:

@@ -30,11 +30,11 @@ def policy() -> Policy:
     demo = os.environ.get("NETCASE_DEMO") == "1"
     cores = os.cpu_count() or 1
     # One person on their own machine may use all of it.
-    runs, seconds, rows = cores, math.inf, math.inf
+    runs, seconds, rows = max(cores, 2), math.inf, math.inf
     if demo:
-        runs, seconds, rows = max(cores // 4, 1), 120, 100_000
+        runs, seconds, rows = max(cores // 4, 1), 120, 25_000
     elif allowed:
-        runs, seconds, rows = max(cores // 2, 1), 900, 1_500_000
+        runs, seconds, rows = max(cores // 2, 1), 900, 1_000_000
     return Policy(
         allowed,
         demo,

@@ -1,20 +1,33 @@
-"""Starts Streamlit on the dashboard."""
+"""Starts Streamlit on the dashboard, if the way it is asked for is safe."""
 
+import os
 import socket
 import threading
 import time
+import tomllib
 import webbrowser
 from collections.abc import Callable
+from importlib.util import find_spec
 from pathlib import Path
 
-from engine.problems import InputError
+from dashboard.policy import is_loopback, policy
+from engine.problems import InputError, listing
+from engine.store.home import home
+
+_AUTH_KEYS = ("redirect_uri", "cookie_secret", "client_id", "client_secret", "server_metadata_url")
 
 
-def serve(host: str, port: int, open_browser: bool, announce: Callable[[str], None]) -> None:
+def serve(
+    host: str, port: int, open_browser: bool, demo: bool, announce: Callable[[str], None]
+) -> None:
+    if demo:
+        os.environ["NETCASE_DEMO"] = "1"
+    settings = [f"--server.address={host}", f"--server.port={port}", *_access_settings(host)]
+    _check_free(host, port)
+
     from streamlit.runtime.pages_manager import PagesManager
     from streamlit.web import cli
 
-    _check_free(host, port)
     # Otherwise a first visit to /saidi would run pages/saidi.py by itself, without app.py.
     PagesManager.uses_pages_directory = False
 
@@ -28,11 +41,37 @@ def serve(host: str, port: int, open_browser: bool, announce: Callable[[str], No
             webbrowser.open(url)
 
     threading.Thread(target=when_ready, daemon=True).start()
-    app = Path(__file__).with_name("app.py")
-    settings = [f"--server.address={host}", f"--server.port={port}", "--server.headless=true"]
-    cli.main(
-        ["run", str(app), *settings, "--browser.gatherUsageStats=false"], standalone_mode=False
-    )
+    settings += ["--server.headless=true", "--browser.gatherUsageStats=false"]
+    cli.main(["run", str(Path(__file__).with_name("app.py")), *settings], standalone_mode=False)
+
+
+def _access_settings(host: str) -> list[str]:
+    """Streamlit's settings for who may connect. A half-made sign-in is refused, not left open."""
+    rules, path = policy(), home() / "secrets.toml"
+    try:
+        auth = tomllib.loads(path.read_text("utf-8-sig")).get("auth", {}) if path.exists() else {}
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read: {error}.") from error
+    if auth and not rules.sign_in:
+        raise InputError(
+            f"{path} sets up sign-in, but NETCASE_ALLOWED names nobody who may use it."
+        )
+    if rules.sign_in:
+        if missing := [key for key in _AUTH_KEYS if key not in auth]:
+            raise InputError(f"For sign-in, the section [auth] of {path} needs {listing(missing)}.")
+        if find_spec("authlib") is None:
+            raise InputError("Sign-in needs the extra 'server' of Netcase installed.")
+        return [f"--secrets.files={path}"]
+    if rules.demo:
+        return []
+    if not is_loopback(host):
+        raise InputError(
+            f"On {host}, anyone who reaches this machine could read the stored data. Set up "
+            "sign-in (see docs/deployment.md), or add --demo for a public demonstration, which "
+            "has no uploads and no saving."
+        )
+    # Also shuts out a proxy, and a web page that points a name of its own at this machine.
+    return [f"--server.allowedHosts={name}" for name in {host, "127.0.0.1", "localhost"}]
 
 
 def _check_free(host: str, port: int) -> None:

@@ -1,7 +1,8 @@
 """What the command prints for people. Markup is off throughout, so users' text stays text."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -110,3 +111,20 @@ def progress_bar() -> Iterator[Progress]:
     with Bar(*columns, console=err, transient=True, disable=not err.is_terminal) as bar:
         bar.add_task("", total=1)
         yield run
+
+
+@contextmanager
+def batch_bar() -> Iterator[Callable[[int, int], None]]:
+    """A bar for a terminal; for a log or another program, a line every second or so."""
+    columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
+    with progress.Progress(*columns, console=err, disable=not err.is_terminal) as bar:
+        task, last_line = bar.add_task(""), 0.0
+
+        def report(done: int, total: int) -> None:
+            nonlocal last_line
+            bar.update(task, completed=done, total=total)
+            if not err.is_terminal and time.monotonic() > last_line + 1:
+                last_line = time.monotonic()
+                say(f"{done} of {total} runs done")
+
+        yield report

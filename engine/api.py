@@ -14,6 +14,7 @@ from engine.problems import Findings, InputError, Problem, listing, suggestion
 from engine.readers.examples import example_of, examples, load_example
 from engine.readers.files import files_at
 from engine.readers.formats import raw_tables
+from engine.readers.parts import part_named
 from engine.readers.raw import RawTable, ReadOptions
 from engine.readers.read import Reading, kind_named, read_raw
 from engine.study.contract import Study
@@ -94,7 +95,7 @@ def from_request(request: Request, viewer: str | None, analysis: str = "") -> Sc
 
 def read(study: Study, data: Source, options: ReadOptions = _AS_MARKED) -> Reading:
     """Read any source of data. Problems are returned, not raised."""
-    if data is None or (isinstance(data, str) and (example_of(data) or not _exists(data))):
+    if data is None or (isinstance(data, str) and not _exists(data)):
         return read_reference(study, data or "")
     if not study.kind:
         return _refusal(f"The study {study.name} needs no data.")
@@ -128,18 +129,16 @@ def read_files(kind: str, name: str, files: Mapping[str, bytes], options: ReadOp
 
 
 def read_reference(study: Study, reference: str, viewer: str | None = None) -> Reading:
-    """Read an example or a stored data set; the default example if the name is empty."""
+    """Read an example or a stored data set; the default example if the name is empty.
+
+    `name/part` is one part of it, such as a substation.
+    """
     if not study.kind:
         return _refusal(f"The study {study.name} needs no data.") if reference else Reading(None)
-    reference = reference or study.default_example
+    whole, _, part = (reference or study.default_example).partition("/")
     try:
-        if example := example_of(reference):
-            return _of_kind(study, load_example(example, reference))
-        if is_stored(reference):
-            # SQLAlchemy is slow to import, and most runs never need it.
-            from engine.store import datasets
-
-            return _of_kind(study, datasets.load(reference, viewer))
+        if data := _whole(whole, viewer):
+            return _of_kind(study, part_named(data, part) if part else data)
     except InputError as error:
         return Reading(None, error.problems)
     names = [name for name, example in examples().items() if example.kind == study.kind]
@@ -147,8 +146,21 @@ def read_reference(study: Study, reference: str, viewer: str | None = None) -> R
     return _refusal(f"No data was found under '{reference[:200]}'.{hint}")
 
 
-def is_stored(reference: str) -> bool:
-    return re.fullmatch(r"d-[0-9a-f]{32}", reference) is not None
+def stored_id(reference: str) -> str:
+    """The id of the stored data set that a reference names, or a part of; else empty."""
+    whole = reference.partition("/")[0]
+    return whole if re.fullmatch(r"d-[0-9a-f]{32}", whole) else ""
+
+
+def _whole(reference: str, viewer: str | None) -> Dataset | None:
+    if example := example_of(reference):
+        return load_example(example, reference)
+    if not stored_id(reference):
+        return None
+    # SQLAlchemy is slow to import, and most runs never need it.
+    from engine.store import datasets
+
+    return datasets.load(reference, viewer)
 
 
 def _exists(path: str) -> bool:

@@ -24,7 +24,7 @@ def share(link: str, drafts: Sequence[Draft]) -> None:
     with st.popover("Share", icon=":material/link:"):
         show.quiet("This link names every setting, so it shows exactly these figures.")
         st.code(link, language=None, wrap_lines=True, width=440, height=120)
-        for reference in dict.fromkeys(d.data for d in drafts if api.is_stored(d.data)):
+        for reference in sorted({api.stored_id(draft.data) for draft in drafts} - {""}):
             if entry := datasets.find(reference, visitor()):
                 sharing_switch(entry)
 

@@ -12,7 +12,7 @@ from uuid import uuid4
 
 import streamlit as st
 
-from dashboard.components.access import visitor
+from dashboard.components.access import check_reference, check_size, visitor
 from engine import api
 from engine.problems import Problem
 from engine.study import link
@@ -55,7 +55,10 @@ class Draft:
         """Raises `InputError` with every problem in the link, the values and the data."""
         values = self.values | changes
         request = link.Request(self.study.name, self.data, values, self.link_problems)
-        return api.from_request(request, visitor(), analysis)
+        check_reference(self.data)
+        scenario = api.from_request(request, visitor(), analysis)
+        check_size(scenario.data)
+        return scenario
 
     def query(self, *, every: bool) -> dict[str, str]:
         return link.query(self.study, self.data, self.values, every=every)

@@ -1,6 +1,6 @@
 """The form, derived from a study's parameter declarations."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Any
 
 import pandas as pd
@@ -28,9 +28,9 @@ def mirror(key: str, value: Any, on_edit: Callable[[Any], None]) -> dict[str, An
     return {"key": key, "on_change": lambda: on_edit(st.session_state[key])}
 
 
-def main_controls(draft: Draft) -> None:
+def main_controls(draft: Draft, but: Container[str] = ()) -> None:
     for spec in _in_use(draft):
-        if spec.main:
+        if spec.main and spec.name not in but:
             control(draft, spec.name)
 
 

@@ -3,16 +3,20 @@
 import os
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from uuid import uuid4
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import RerunException
 
 from dashboard.components import show
+from dashboard.components.access import visitor
+from dashboard.policy import policy
 from engine.catalogue import studies
 from engine.problems import InputError
 from engine.store.cache import solve_cached
-from engine.study.jobs import Job, Pool
+from engine.study.jobs import Job, Pool, Watcher
 from engine.study.result import Result
 from engine.study.runner import warm_up
 from engine.study.scenario import Scenario
@@ -20,7 +24,10 @@ from engine.study.scenario import Scenario
 # A run this short replaces the old figures directly, with no progress bar in between.
 _PATIENCE_S = 1.2
 
-POOL = Pool(solve_cached, workers=max(os.cpu_count() or 1, 2))
+# Two more workers than cores, so that a quick run need not wait behind others' long ones.
+POOL = Pool(
+    solve_cached, (os.cpu_count() or 1) + 2, policy().runs_per_visitor, policy().longest_run_s
+)
 
 
 @st.cache_resource(show_spinner=False)
@@ -33,6 +40,21 @@ def warm_up_behind(names: tuple[str, ...]) -> None:
             warm_up(studies()[name])
 
     threading.Thread(target=work, daemon=True).start()
+
+
+@contextmanager
+def only_wanted_runs() -> Iterator[None]:
+    """Around a page: drops the visitor's runs for tabs and pages that they have left."""
+    before = st.session_state.pop("watching", set())
+    now = st.session_state["watching"] = set()
+    try:
+        yield
+    except RerunException:
+        now |= before  # the page was cut short, so we cannot tell yet
+        raise
+    finally:
+        for watcher in before - now:
+            POOL.leave(watcher)
 
 
 def solved(scenario: Scenario, place: str) -> Result | None:
@@ -51,8 +73,9 @@ def all_solved(scenarios: Sequence[Scenario], place: str) -> list[Result] | None
         return None
     cancelled.pop(place, None)
 
-    visitor = st.session_state.setdefault("visitor", uuid4().hex)
-    watcher = f"{visitor}/{place}"
+    session = st.session_state.setdefault("session", uuid4().hex)
+    watcher = Watcher(visitor() or st.context.ip_address or session, f"{session}/{place}")
+    st.session_state.setdefault("watching", set()).add(watcher)
     jobs = POOL.watch(scenarios, watcher)
     give_up = time.monotonic() + _PATIENCE_S
     if not all(job.done.wait(max(give_up - time.monotonic(), 0)) for job in jobs):
@@ -66,7 +89,7 @@ def all_solved(scenarios: Sequence[Scenario], place: str) -> list[Result] | None
 
 
 @st.fragment(run_every=0.4)
-def _progress(scenarios: Sequence[Scenario], watcher: str, place: str) -> None:
+def _progress(scenarios: Sequence[Scenario], watcher: Watcher, place: str) -> None:
     jobs = POOL.watch(scenarios, watcher)
     waiting = [job for job in jobs if not job.done.is_set()]
     if not waiting:

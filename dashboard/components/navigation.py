@@ -9,7 +9,7 @@ from engine.study.contract import Study
 
 _PAGES = Path(__file__).parents[1] / "pages"
 FIELDS = {"power": "Electricity", "fibre": "Fibre"}
-_TOOLS = ("compare", "data", "saved", "evidence")
+TOOLS = ("compare", "portfolio", "data", "saved", "evidence")
 HEADLINE = ("saidi", "coincidence", "optimal-mix", "ftth-dnpv", "ftth-migration")
 
 
@@ -36,6 +36,6 @@ def sections() -> dict[str, list[st.Page]]:
             for study in studies_with_pages(field)
         ]
     found["Tools"] = [
-        st.Page(f"pages/{name}.py", title=name.title(), url_path=name) for name in _TOOLS
+        st.Page(f"pages/{name}.py", title=name.title(), url_path=name) for name in TOOLS
     ]
     return {title: pages for title, pages in found.items() if pages}

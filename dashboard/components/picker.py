@@ -23,10 +23,11 @@ def data_picker(draft: Draft) -> None:
         for name, example in examples().items()
         if example.kind == draft.study.kind
     }
-    example = example_of(draft.data)
+    part = draft.data.partition("/")[2]
+    example = None if part else example_of(draft.data)
     current = example.name if example else draft.data
     titles |= _stored(draft)
-    titles.setdefault(current, "Unknown data")
+    titles.setdefault(current, f"One part: {part}" if part else "Unknown data")
     st.selectbox(
         "Data",
         list(titles),
@@ -47,7 +48,7 @@ def _stored(draft: Draft) -> dict[str, str]:
     """The visitor's own data sets, and the one that a colleague's link has opened."""
     try:
         entries = datasets.owned_by(visitor()) if may_store() else []
-        if api.is_stored(draft.data) and (linked := datasets.find(draft.data, visitor())):
+        if (stored := api.stored_id(draft.data)) and (linked := datasets.find(stored, visitor())):
             entries.append(linked)
     except StoreError as error:
         show.quiet(str(error))  # the examples still work

@@ -77,9 +77,6 @@ def sweep(draft: Draft, result: Result, variants: Variants) -> None:
         kpi = st.selectbox(
             "Show", kpis, format_func=lambda n: study.kpi(n).label, key=f"{place}-y", **kept
         )
-        # Each point is a full run, so a slow study waits to be asked.
-        if result.seconds > 1 and not st.toggle("Run", key=f"{place}-run", **kept):
-            return
     spaced = np.linspace(low, high, points)
     values = sorted({round(v) if kind is int else float(f"{v:.6g}") for v in spaced.tolist()})
     results = variants([{name: one} for one in values], "sweep")

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dashboard.components import show
+from dashboard.components.access import account_line
 from dashboard.components.job import warm_up_behind
 from dashboard.components.navigation import FIELDS, HEADLINE, page_file, studies_with_pages
 
@@ -26,6 +27,7 @@ ROLES = (
 ANALYST_PAGES = {
     "pages/data.py": "Upload a network",
     "pages/compare.py": "Compare scenarios side by side",
+    "pages/portfolio.py": "Rank all substations or areas",
     "pages/saved.py": "Open a saved scenario",
 }
 ARROW = ":material/arrow_forward:"
@@ -60,4 +62,5 @@ for field, title in FIELDS.items():
                 st.page_link(page_file(study.name), label=f"**{study.title}**", icon=ARROW)
                 show.quiet(study.summary)
 
+account_line()
 warm_up_behind(tuple(name for name in HEADLINE if name in available))

@@ -82,7 +82,7 @@ def store(bundle: Bundle, owner: str) -> str:
 
 def _as_example(reference: object, data: Dataset) -> str:
     """The example's name if this Netcase ships the very same data, so that no copy is needed."""
-    example = example_of(str(reference))
+    example = None if "/" in str(reference) else example_of(str(reference))
     try:
         same = example and load_example(example, str(reference)).sha256 == data.sha256
     except InputError:

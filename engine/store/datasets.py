@@ -94,15 +94,15 @@ def load(data_id: str, viewer: str | None) -> Dataset:
             "The data that this names is not here: it was deleted, it is stored on another "
             "server, or its owner has not shared it."
         )
-    return replace(_content(entry.id), name=entry.name, title=entry.name, reference=entry.id)
+    return _content(entry.id, entry.name)
 
 
 @lru_cache(maxsize=8)
-def _content(data_id: str) -> Dataset:
+def _content(data_id: str, name: str) -> Dataset:
     """Content never changes under its id, so it is read once."""
     with transaction() as connection:
         row = connection.execute(datasets.select().where(datasets.c.id == data_id)).one()
-    return unpacked(row.kind, row.name, row.content, row.about)
+    return replace(unpacked(row.kind, name, row.content, row.about), reference=data_id)
 
 
 def rename(data_id: str, owner: str, name: str) -> None:
@@ -121,7 +121,11 @@ def _change(data_id: str, owner: str, **values: Any) -> None:
 
 
 def delete(data_id: str, owner: str) -> None:
-    users = sa.select(scenarios.c.name).filter_by(data=data_id, owner=owner)
+    users = (
+        sa.select(scenarios.c.name)
+        .filter_by(owner=owner)
+        .where(scenarios.c.data.startswith(data_id))
+    )
     with transaction(write=True) as connection:
         if not connection.execute(datasets.delete().filter_by(id=data_id, owner=owner)).rowcount:
             raise InputError(_NOT_YOURS)

@@ -14,6 +14,7 @@ class Cancelled(Exception):
 class _Run:
     fraction: float = 0.0
     text: str = "Waiting for a free worker"
+    longest_s: float = math.inf  # the server's limit, whatever a scenario asks for
     deadline: float = math.inf
     hit_time_limit: bool = False
     cancelled: threading.Event = field(default_factory=threading.Event)
@@ -51,8 +52,17 @@ class Progress:
     def seconds_left(self) -> float:
         return max(self._run.deadline - time.monotonic(), 0.0)
 
-    def start_clock(self, limit_s: float) -> None:
+    def limit_to(self, longest_s: float) -> None:
+        self._run.longest_s = longest_s
+
+    def start_clock(self, limit_s: float) -> float:
+        """Start counting towards the time limit, and return the limit that holds."""
+        limit_s = min(limit_s, self._run.longest_s)
         self._run.deadline = time.monotonic() + limit_s
+        return limit_s
+
+    def overdue_s(self) -> float:
+        return time.monotonic() - self._run.deadline
 
     def cancel(self) -> None:
         self._run.cancelled.set()

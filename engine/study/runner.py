@@ -30,9 +30,8 @@ def solve(scenario: Scenario, progress: Progress | None = None) -> Result:
     entry = scenario.analysis or "solve"
     work = getattr(study.module(modules.get(entry, "solve")), entry)
 
-    limit_s = getattr(scenario.params, "time_limit_s", math.inf)
     progress.update(0, "Solving")
-    progress.start_clock(limit_s)
+    limit_s = progress.start_clock(getattr(scenario.params, "time_limit_s", math.inf))
     started = time.perf_counter()
     outcome: Outcome = work(data.network if data else None, scenario.params, progress)
     seconds = time.perf_counter() - started

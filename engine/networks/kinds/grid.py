@@ -10,6 +10,7 @@ from engine.networks.arrays import Flags, Floats, Ints, flags, look_up, numbers,
 from engine.networks.grid import Grid
 from engine.networks.grid_checks import check_radial
 from engine.networks.grid_sites import read_candidates, read_guards
+from engine.networks.grid_split import by_substation
 from engine.networks.grid_tables import CANDIDATES, GUARDS, LINES, STATIONS
 from engine.networks.schema import Kind, Tables
 from engine.networks.schematic import schematic_positions
@@ -214,4 +215,6 @@ def _positions(stations: pd.DataFrame, space: Space, crs: str | None, findings: 
     return np.column_stack([shapely.get_x(points), shapely.get_y(points)])
 
 
-KIND = Kind("grid", "Medium-voltage grid", (STATIONS, LINES, CANDIDATES, GUARDS), build)
+KIND = Kind(
+    "grid", "Medium-voltage grid", (STATIONS, LINES, CANDIDATES, GUARDS), build, by_substation
+)

@@ -1,0 +1,140 @@
+"""An opened batch: its totals, its ranking and map, a shared budget, and any one case."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from dashboard.components import actions, show
+from dashboard.components.batches import Source
+from dashboard.components.draft import Draft, replace_draft
+from dashboard.components.navigation import page_file
+from dashboard.figures import markup
+from dashboard.figures import portfolio as figures
+from dashboard.figures.charts import bars
+from dashboard.figures.view import view_of
+from engine.batch.folder import Opened
+from engine.batch.sharing import even_split, share_budget
+from engine.readers.write import csv_bytes
+from engine.study.link import Request
+from engine.study.params import declared
+from engine.study.words import count, large, money, number
+
+_share_budget = st.cache_data(max_entries=32, show_spinner="Sharing the budget…")(share_budget)
+
+
+def show_batch(source: Source) -> None:
+    batch = source.batch
+    portfolio = figures.PORTFOLIOS.get(batch.study.name)
+    _overview(batch)
+    if not batch.kpi_columns():
+        show.bullets(list(dict.fromkeys(batch.summary["error"] + batch.summary["verdict"]))[:10])
+        return
+    if portfolio:
+        show.small_frame(figures.totals(batch, portfolio))
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        cases = _one_setting(batch)
+        shown = [name for name in view_of(batch.study.name).headline if name in batch.kpi_columns()]
+        names = list(dict.fromkeys([*shown, *batch.kpi_columns()]))
+        kpi = st.selectbox(
+            "Rank by", names, format_func=lambda n: batch.study.kpi(n).label, width=300
+        )
+        with st.container(width=220):
+            actions.download(
+                "Download the summary", partial(csv_bytes, batch.summary), "summary.csv"
+            )
+
+    clicked = None
+    ranking = figures.ranking(batch, cases, list(dict.fromkeys([kpi, *shown[:4]])))
+    spec = figures.case_map(batch, cases, kpi)
+    left, right = st.columns(2) if spec else (st.empty(), st.container())
+    with left:
+        if spec:
+            clicked = show.map(spec, f"cases-{hash(spec.bounds)}", height=380, share=0.55)
+    with right:
+        show.frame(ranking)
+    if portfolio and portfolio.gain and batch.curves is not None:
+        _shared_budget(batch.curves, cases, portfolio)
+    _one_case(source, cases.loc[ranking.index], clicked.key if clicked else "")
+
+
+def _overview(batch: Opened) -> None:
+    status = batch.summary["status"]
+    solved, proven = status.isin(figures.SOLVED).sum(), (status == "optimal").sum()
+    sentence = (
+        f"{batch.study.title}: {solved:,} of {count(len(status), 'run')} have a plan, "
+        f"{proven:,} of them proven optimal."
+    )
+    caveats = {
+        "This batch was interrupted; these are the runs done so far.": not batch.about.get(
+            "complete"
+        ),
+        "Totals leave out every case that lacks a plan in any setting.": solved < len(status),
+        "The data is synthetic.": batch.about.get("synthetic"),
+        "Some inputs are assumed; each case lists them.": batch.about.get("assumed"),
+    }
+    listed = markup.bullets([text for text, holds in caveats.items() if holds], "nc-caveats")
+    st.html(markup.paragraph(sentence, "nc-verdict") + listed)
+
+
+def _one_setting(batch: Opened) -> pd.DataFrame:
+    cases = batch.summary
+    for name in batch.swept:
+        label, values = declared(batch.study.params)[name].label, list(cases[name].unique())
+        words = partial(figures.swept_text, batch, name)
+        cases = cases[cases[name] == st.selectbox(label, values, format_func=words, width=240)]
+    return cases
+
+
+def _shared_budget(curves: pd.DataFrame, cases: pd.DataFrame, portfolio: figures.Portfolio) -> None:
+    curves = curves[curves["result"].isin(cases["result"])]
+    if curves.empty:
+        return
+    st.header("Where should one budget go?")
+    most = curves.groupby("result")["cost_eur"].max().sum()
+    budget = st.number_input(
+        "Budget for all (EUR)", 0.0, 1e12, float(f"{most / 3:.2g}"), 50_000.0, "%.0f", width=240
+    )
+    shares = _share_budget(curves, portfolio.gain, budget)
+    points, what = shares.points.sort_values("cost_eur", ascending=False), portfolio.gain_label
+    gained = points[portfolio.gain].sum()
+    sentence = (
+        f"Spend {money(points['cost_eur'].sum())} at {len(points)} of "
+        f"{count(curves['result'].nunique(), portfolio.noun)}. {what}: {large(gained)}, against "
+        f"{large(even_split(curves, portfolio.gain, budget))} from equal shares."
+    )
+    st.html(markup.paragraph(sentence, "nc-verdict"))
+    missed = number(100 * (1 - gained / shares.bound), 2) if shares.bound > 0 else "0"
+    proof = "Proven the best" if shares.optimal else f"Within {missed}% of the best"
+    show.quiet(
+        f"{proof} way to share it among the plans on the cases' budget curves. Each curve ends at "
+        "the budget with which its case was run."
+    )
+    names = points["result"].map(dict(zip(cases["result"], figures.case_names(cases), strict=True)))
+    left, right = st.columns(2)
+    with left:
+        show.chart(bars(names[:12], points["cost_eur"][:12], "Largest shares (EUR)"), key="shares")
+    with right:
+        columns = {"Case": names, "Share (EUR)": points["cost_eur"], what: points[portfolio.gain]}
+        show.frame(pd.DataFrame(columns))
+
+
+def _one_case(source: Source, cases: pd.DataFrame, clicked: str) -> None:
+    cases = cases[cases["result"] != ""]
+    names = dict(zip(cases["result"], figures.case_names(cases), strict=True))
+    if not names:
+        return
+    st.header("One case")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        start = list(names).index(clicked) if clicked in names else 0
+        result = source.result(
+            st.selectbox("Case", list(names), start, names.__getitem__, width=300)
+        )
+        reference, study = result.data.get("reference", ""), source.batch.study
+        if (reference or not study.kind) and st.button("Open on its own page"):
+            replace_draft(Draft.of(study, Request(study.name, reference, result.params)))
+            st.switch_page(page_file(study.name))
+    st.html(markup.verdict(result))
+    show.kpis(result)
+    if spec := view_of(study.name).map_of(result):
+        show.map(spec, f"case-{result.data['sha256']}", credit=result.data.get("credit", ""))

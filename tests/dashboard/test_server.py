@@ -1,0 +1,52 @@
+import pytest
+
+from dashboard.policy import Policy
+
+AUTH = '[auth]\nclient_id = "x"\n'
+
+
+@pytest.fixture(autouse=True)
+def never_serves(monkeypatch):
+    """Should a guard fail, the test ends here and no socket is opened."""
+    monkeypatch.setattr(
+        "dashboard.server._check_free", lambda *_: pytest.fail("it would have served")
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "allowed", "secrets", "words"),
+    [
+        (["--host=0.0.0.0"], "", "", "--demo"),
+        ([], "grid.example", "", "needs redirect_uri"),
+        ([], "grid.example", AUTH, "client_secret"),
+        ([], "", AUTH, "NETCASE_ALLOWED names nobody"),
+        ([], "", "[auth", "cannot be read"),
+    ],
+)
+def test_an_open_or_half_made_server_is_refused(
+    netcase, tmp_path, monkeypatch, arguments, allowed, secrets, words
+):
+    """Each refusal says what to set."""
+    monkeypatch.setenv("NETCASE_HOME", str(tmp_path))
+    monkeypatch.setenv("NETCASE_ALLOWED", allowed)
+    (tmp_path / "secrets.toml").write_text(secrets)
+    ran = netcase("serve", "--no-browser", *arguments)
+    assert ran.status == 2
+    assert words in ran.err
+
+
+@pytest.mark.parametrize(
+    ("address", "admitted"),
+    [
+        ("Ann@Grid.example", True),
+        ("bob@guest.example", True),
+        ("eve@guest.example", False),
+        ("eve@notgrid.example", False),
+        ("eve@grid.example.org", False),
+        ("grid.example", False),
+        ("", False),
+    ],
+)
+def test_the_list_admits_whole_addresses_and_whole_domains(address, admitted):
+    """Nothing that only looks like one."""
+    assert Policy(("grid.example", "bob@guest.example"), False, 1, 1, 1).admits(address) == admitted
