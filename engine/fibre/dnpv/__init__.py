@@ -1,0 +1,1 @@
+"""What one fibre roll-out is worth against another: the delta net present value."""

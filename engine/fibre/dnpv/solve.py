@@ -1,0 +1,152 @@
+"""Values a roll-out against a baseline."""
+
+import numpy as np
+
+from engine.fibre.dnpv import checker, churn, tables
+from engine.fibre.dnpv.connections import hybrid_weight
+from engine.fibre.dnpv.draws import sample
+from engine.fibre.dnpv.optimise import NoPlanError, Optimum, chosen
+from engine.fibre.dnpv.params import BASELINES, CONSTRAINTS, DnpvParams
+from engine.fibre.dnpv.valuation import Model, Value, dnpv_of_draws
+from engine.solvers.fibre_cost.network_cost import Area, estimates
+from engine.study.fibre_area import planned_sentences
+from engine.study.progress import Progress
+from engine.study.result import Outcome
+from engine.study.words import money
+
+QUICK_DRAWS = 300
+_SUBJECTS = {
+    "rule": "Adding Hybrid FttH",
+    "optimised": "The optimised roll-out",
+    "custom": "Your plan",
+    "full_only": "Full FttH only",
+    "nothing": "Building nothing",
+}
+_OBJECTS = BASELINES | {"nothing": "building nothing", "custom": "your baseline"}
+
+
+def solve(network: None, params: DnpvParams, progress: Progress) -> Outcome:
+    model = Model(params)
+    try:
+        plan, optimum = chosen(model, progress)
+    except NoPlanError as error:
+        return Outcome(status=error.status, verdict=str(error))
+    baseline, nothing = model.baseline(), model.named("nothing")
+    _check(model, plan, optimum)
+    low, high = np.percentile(
+        dnpv_of_draws(params, sample(params, QUICK_DRAWS), plan.built, progress), [10, 90]
+    )
+    payback_year, irr_pct = tables.returns(model, plan, baseline)
+    end = params.build_years - 1
+    kpis = {
+        "dnpv_eur": plan.npv[0] - baseline.npv[0],
+        "dnpv_p10_eur": low,
+        "dnpv_p90_eur": high,
+        "npv_eur": plan.npv[0],
+        "baseline_npv_eur": baseline.npv[0],
+        "over_nothing_eur": plan.npv[0] - nothing.npv[0],
+        "market_share_pct": 100 * plan.share[end, 0],
+        "baseline_market_share_pct": 100 * baseline.share[end, 0],
+        "investment_eur": plan.investment.sum(),
+        "baseline_investment_eur": baseline.investment.sum(),
+        "coverage_pct": params.opening_full_pct + 100 * plan.built.sum(),
+        "baseline_coverage_pct": params.opening_full_pct + 100 * baseline.built.sum(),
+        "payback_years": payback_year - params.start_year,
+        "irr_pct": irr_pct,
+        "hybrid_eur_per_home": model.draws.hybrid_eur[0],
+        "full_eur_per_home": model.draws.full_eur[0],
+        **estimates(Area(**params.design()), params.density_per_km2),
+    }
+    found = {
+        "years": tables.years(
+            model, {"plan": plan, "baseline": baseline, "nothing": nothing}, baseline
+        ),
+        "parts": tables.parts(model, plan, baseline),
+    }
+    own = found["years"].head(params.horizon_years)
+    found["plan_years"] = own[["year", "market_share_pct", "cumulative_dnpv_eur"]]
+    if optimum:
+        found["capacity"] = tables.capacity(model, optimum)
+    return Outcome(
+        status=optimum.status if optimum else "evaluated",
+        verdict=_verdict(params, kpis),
+        objective=(optimum.npv if optimum else plan.npv[0]) - baseline.npv[0],
+        bound=optimum.bound - baseline.npv[0] if optimum else None,
+        kpis=kpis,
+        tables=found,
+        warnings=[*planned_sentences(kpis), *_warnings(model, plan, kpis)],
+        notes=[
+            f"The range is P10 to P90 of {QUICK_DRAWS} draws of revenue, churn, the cost of "
+            "Hybrid and the years valued."
+        ],
+    )
+
+
+def _check(model: Model, plan: Value, optimum: Optimum | None) -> None:
+    params, draws = model.params, model.draws
+    given = checker.Given(
+        params,
+        churn.matrices(params, params.horizon_years),
+        draws.full_eur[0],
+        draws.hybrid_eur[0],
+        draws.upgrade_eur[0],
+    )
+    npv = optimum.npv if optimum else plan.npv[0]
+    checker.check(given, plan.built[..., 0], npv, optimised=optimum is not None)
+
+
+def _verdict(params: DnpvParams, kpis: dict[str, float]) -> str:
+    dnpv, points = kpis["dnpv_eur"], kpis["market_share_pct"] - kpis["baseline_market_share_pct"]
+    low, high = kpis["dnpv_p10_eur"], kpis["dnpv_p90_eur"]
+    if dnpv < 0:
+        low, high = -high, -low
+    return (
+        f"{_SUBJECTS[params.plan]} is worth {money(abs(dnpv))} {'less' if dnpv < 0 else 'more'} "
+        "than "
+        f"{_OBJECTS[params.baseline]} (likely {money(low)} to {money(high)}), and "
+        f"{'loses' if points < -0.05 else 'gains'} {abs(points):.1f} points of market share by "
+        f"{params.last_build_year}."
+    )
+
+
+def _warnings(model: Model, plan: Value, kpis: dict[str, float]) -> list[str]:
+    params = model.params
+    found = [
+        "The default inputs are illustrative: calibrated to the publication, which prints few of "
+        "its own."
+    ]
+    lead = kpis["dnpv_eur"] - kpis["over_nothing_eur"]
+    if lead > 0:
+        cause = f", as cash after {params.start_year + params.horizon_years - 1} does not count" * (
+            not params.terminal_years
+        )
+        found.append(
+            "A difference does not show that building pays: building nothing beats the baseline "
+            f"by {money(lead)}{cause}."
+        )
+    if params.upgrade_year is None and plan.built[1].any():
+        found.append(
+            "Hybrid FttH is taken as final. Set a forced upgrade year to count its replacement."
+        )
+    if params.plan == "rule" and params.constraint == "labour" and params.split == "calibrated":
+        found.append(
+            "Hybrid here gets a share of the labour, not of the homes: the gain comes from "
+            "building it early."
+        )
+    used = 100 * (
+        plan.built[0] + hybrid_weight(params, model.draws, params.constraint) * plan.built[1]
+    )
+    if used.max() > params.build_rate_pct + 1e-4:
+        found.append(
+            f"In {params.start_year + int(used.argmax())} the plan exceeds the limit on "
+            f"{CONSTRAINTS[params.constraint].lower()}: it needs a capacity of {used.max():.3g}% "
+            "of homes."
+        )
+    if (
+        params.penetration_pct * (1 + params.penetration_growth_pct / 100) ** params.horizon_years
+        > 100
+    ):
+        found.append(
+            "At this growth, there are more subscriptions than homes before the last year valued."
+        )
+    return found

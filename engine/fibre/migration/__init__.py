@@ -1,0 +1,1 @@
+"""The cheapest path from copper to Full FttH."""
