@@ -76,13 +76,14 @@ class _Linear:
 
     def add_steps(self, programme: Programme, built: Ints, fixed: Floats | None = None) -> Ints:
         """A variable for each year and step, which is 1 if the customers exceed its limit."""
-        homes, weights, passed = self.params.homes, self.model.weights[:, 0], []
+        homes, weights = self.params.homes, self.model.weights[:, 0]
+        passed: list[int] = []
         for year, (idle, extra) in enumerate(self.customers):
             most = idle + max(extra.max(), 0)
             for low, high in pairwise(self.params.network_steps):
                 cost = weights[year] * (high.cost_eur_per_year - low.cost_eur_per_year) / homes
-                ends = (0, 1) if fixed is None else (fixed[len(passed)],) * 2
-                (above,) = programme.variables([cost], *ends, integer=fixed is None)
+                least, top = (0, 1) if fixed is None else (fixed[len(passed)],) * 2
+                (above,) = programme.variables([cost], least, top, integer=fixed is None)
                 limit = (low.customers_up_to + 0.49) / homes
                 programme.row(
                     [*built.ravel(), above],

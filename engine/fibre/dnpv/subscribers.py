@@ -72,7 +72,7 @@ def follow(params: DnpvParams, draws: Draws) -> Cohorts:
         ages = year - np.arange(builds)
         has_fibre = np.append(ages >= 0, [True, False])
         flows = switches[year][np.array([[0], [1]]) + 2 * has_fibre].transpose(2, 3, 0, 1)
-        flows[FIBRE] *= [*(uptake.get(age, 1.0) for age in ages), 1, 1]
+        flows[FIBRE] *= [*(uptake.get(age, 1.0) for age in ages.tolist()), 1, 1]
         # No service can lose more than all of its subscribers.
         factor = np.minimum(draws.churn_factor, 1 / np.maximum(flows.sum(axis=0), 1e-12)[..., None])
         closing, stayed = advance(state, flows[..., None] * factor, draws.growth)

@@ -168,13 +168,17 @@ def test_long_run_shares():
 def test_stepwise_optimum_against_a_grid():
     """With stepwise cost no plan on a grid beats the optimum, which differs from the linear one."""
     values = {"build_years": 2, "constraint": "labour", "build_rate_pct": 3}
-    best = run(plan="optimised", network_steps=[[2_300_000, 0], [9_000_000, 4e8]], **values)
+    linear = run(plan="optimised", **values)
+    years = linear.tables["years"].head(12)
+    fewest = (years.xdsl_subscribers + years.hybrid_subscribers + years.full_subscribers).min()
+    steps = [[int(fewest) - 20_000, 0], [9_000_000, 4e8]]
+    best = run(plan="optimised", network_steps=steps, **values)
     model = Model(DnpvParams(**best.params))
     shares = np.array(list(itertools.product(np.linspace(0, 1, 7), repeat=4))).T.reshape(2, 2, -1)
     plans = shares[..., (shares.sum(axis=0) <= 1 + 1e-9).all(axis=0)] * [[[0.03]], [[0.18]]]
     assert best.status == "optimal"
     assert best.kpis["npv_eur"] >= model.value(plans).npv.max() - 10
-    assert best.kpis["coverage_pct"] < run(plan="optimised", **values).kpis["coverage_pct"]
+    assert best.kpis["market_share_pct"] < linear.kpis["market_share_pct"]
     assert run(plan="optimised", network_steps=STEPS, terminal_years=5).status == "optimal"
 
 
@@ -236,7 +240,13 @@ def test_payback_and_irr():
     assert payback(np.array([-5.0, 6, -3, 4])) == 3
     assert payback(np.array([-5.0, 1])) is None
     irr = run(plan="optimised", baseline="nothing").kpis["irr_pct"]
-    assert irr > 7.38
+    typed = (
+        run(plan="optimised").tables["years"].head(10)[["year", "new_full_pct", "new_hybrid_pct"]]
+    )
+    at_irr = run(
+        plan="custom", custom_plan=typed.to_numpy().tolist(), baseline="nothing", wacc_pct=irr
+    )
+    assert at_irr.kpis["dnpv_eur"] == pytest.approx(0, abs=100)
 
 
 def test_planned_costs():
