@@ -8,9 +8,9 @@ from dashboard.figures.colours import BASELINE, BLUE, GREY, ORANGE, PINK, PLAN, 
 from dashboard.figures.view import Curve, View
 from engine.fibre.dnpv.market_params import SERVICES
 from engine.fibre.dnpv.params import BASELINES
-from engine.fibre.dnpv.study import ROLLOUTS
+from engine.fibre.dnpv.study import ROLLOUTS, STUDY
 from engine.study.result import Result
-from engine.study.words import money
+from engine.study.words import money, number
 
 _MILLION = 1e6
 _DNPV = "DNPV (EUR million)"
@@ -76,7 +76,7 @@ def coverage_chart(result: Result, rollout: str = "plan") -> go.Figure:
 
 def cumulative_chart(result: Result) -> go.Figure:
     rows = _years(result, "plan")
-    figure = _by_year("Discounted cash over the baseline (EUR million)", showlegend=True)
+    figure = _by_year("Discounted gain (EUR million)", showlegend=True)
     add_line(figure, rows.year, rows.cumulative_dnpv_eur / _MILLION, "Running total")
     if result.kpis.get("payback_years", len(rows)) < len(rows):
         row = rows.iloc[int(result.kpis["payback_years"])]
@@ -112,6 +112,14 @@ def options_chart(options: Result) -> go.Figure:
         colours,
         [money(value) for value in rows.dnpv_eur],
     )
+
+
+def build_rates_chart(rates: Result) -> go.Figure:
+    figure = chart("Building capacity (% of homes a year)", "Market share (%)")
+    curves = rates.tables["build_rates"].groupby("rollout", sort=False)
+    for (rollout, rows), colour in zip(curves, (BASELINE, BLUE, ORANGE, RED), strict=True):
+        add_line(figure, rows.build_rate_pct, rows.market_share_pct, BASELINES[rollout], colour)
+    return figure
 
 
 def spread_chart(draws: Result) -> go.Figure:
@@ -150,6 +158,19 @@ def tornado_chart(tornado: Result) -> go.Figure:
             hoverinfo="text",
         )
     return figure.update_yaxes(autorange="reversed")
+
+
+def break_even_sentences(found: Result) -> list[str]:
+    names = STUDY.table("break_evens").words["input"]
+    return [
+        f"{names[row.input]}: now {number(row.now)}; "
+        + (
+            "no break-even."
+            if pd.isna(row.break_even)
+            else f"break-even at {number(row.break_even)}."
+        )
+        for row in found.tables["break_evens"].itertuples()
+    ]
 
 
 def upgrades_chart(option: Result) -> go.Figure:

@@ -113,7 +113,7 @@ def categories_chart(result: Result) -> go.Figure:
                 orientation="h",
             )
     return figure.update_yaxes(
-        autorange="reversed", categoryorder="array", categoryarray=list(STEPS.values())
+        autorange="reversed", categoryorder="array", categoryarray=costs.step.map(STEPS).unique()
     )
 
 

@@ -61,6 +61,9 @@ def options() -> None:
         show.quiet("Payback and IRR are against building nothing, and empty where there is none.")
         st.subheader("What more capacity is worth to the optimised roll-out")
         show.table(found, "capacity")
+    if rates := page.analysis("build_rates"):
+        show.text(rates.verdict)
+        show.chart(figures.build_rates_chart(rates))
 
 
 def risk() -> None:
@@ -76,7 +79,7 @@ def risk() -> None:
 def tipping_points() -> None:
     if found := page.analysis("break_evens"):
         show.text(found.verdict)
-        show.table(found, "break_evens")
+        show.bullets(figures.break_even_sentences(found))
     if option := page.analysis("option_value"):
         show.text(option.verdict)
         show.chart(figures.upgrades_chart(option))

@@ -191,7 +191,7 @@ class AreaParams(Params):
         ),
         "Unit costs",
         help="Both price lists. The chosen list's column counts.",
-        origin="inferred",
+        origin="calibrated",
     )
     planned_hybrid_eur_per_home: float | None = _planned(
         None,

@@ -11,7 +11,7 @@ from engine.fibre.dnpv import churn, tables
 from engine.fibre.dnpv.draws import Draws, investments, ranges, sample
 from engine.fibre.dnpv.market_params import AREAS, SERVICES
 from engine.fibre.dnpv.optimise import NoPlanError, chosen, optimise
-from engine.fibre.dnpv.params import DnpvParams
+from engine.fibre.dnpv.params import CONSTRAINTS, DnpvParams
 from engine.fibre.dnpv.subscribers import opening_shares
 from engine.fibre.dnpv.valuation import Model, dnpv_of_draws
 from engine.networks.arrays import Floats
@@ -203,8 +203,7 @@ def break_evens(network: None, params: DnpvParams, progress: Progress) -> Outcom
     return Outcome(
         status="evaluated",
         verdict=(
-            "Each input on its own would bring the DNPV to zero at the value shown. Where none "
-            "is shown, no value in its range does."
+            "A break-even is the value at which one input, on its own, brings the DNPV to zero."
         ),
         kpis={f"break_even_{name}": value for name, _, value in rows},
         tables={"break_evens": pd.DataFrame(rows, columns=["input", "now", "break_even"])},
@@ -234,6 +233,22 @@ def option_value(network: None, params: DnpvParams, progress: Progress) -> Outco
             f"of chance that it never must is worth {money((never - forced) / 10)}."
         )
     return Outcome(status="evaluated", verdict=verdict, tables={"upgrades": table})
+
+
+def build_rates(network: None, params: DnpvParams, progress: Progress) -> Outcome:
+    """The market share that each rule reaches at half to twice the building capacity."""
+    rows = []
+    for rate in np.unique(np.minimum(params.build_rate_pct * np.array([0.5, 1, 1.5, 2]), 100)):
+        model = Model(params.model_copy(update={"build_rate_pct": rate}))
+        for name in ("full_only", *CONSTRAINTS):
+            rows.append((name, rate, 100 * model.named(name).share[params.build_years - 1, 0]))
+    table = pd.DataFrame(rows, columns=["rollout", "build_rate_pct", "market_share_pct"])
+    shares = table.market_share_pct
+    verdict = (
+        f"With half to twice the capacity, the market share in {params.last_build_year} runs from "
+        f"{shares.min():.1f}% to {shares.max():.1f}%."
+    )
+    return Outcome(status="evaluated", verdict=verdict, tables={"build_rates": table})
 
 
 def market(network: None, params: DnpvParams, progress: Progress) -> Outcome:

@@ -12,7 +12,7 @@ from engine.solvers.fibre_cost.network_cost import Area, estimates
 from engine.study.fibre_area import planned_sentences
 from engine.study.progress import Progress
 from engine.study.result import Outcome
-from engine.study.words import money
+from engine.study.words import money, number
 
 QUICK_DRAWS = 300
 _SUBJECTS = {
@@ -104,7 +104,8 @@ def _verdict(params: DnpvParams, kpis: dict[str, float]) -> str:
         f"{_SUBJECTS[params.plan]} is worth {money(abs(dnpv))} {'less' if dnpv < 0 else 'more'} "
         "than "
         f"{_OBJECTS[params.baseline]} (likely {money(low)} to {money(high)}), and "
-        f"{'loses' if points < -0.05 else 'gains'} {abs(points):.1f} points of market share by "
+        f"{'loses' if points <= -0.005 else 'gains'} {number(round(abs(points), 2))} points of "
+        "market share by "
         f"{params.last_build_year}."
     )
 

@@ -170,6 +170,13 @@ TABLES = (
         _LABELS,
         {"rollout": ROLLOUTS},
     ),
+    Table(
+        "build_rates",
+        "Market share by building capacity",
+        ("rollout", "build_rate_pct", "market_share_pct"),
+        _LABELS,
+        {"rollout": BASELINES},
+    ),
     Table("histogram", "Spread of the DNPV", ("dnpv_eur", "draws_pct"), for_drawing=True),
     Table("tornado", "One input at a time", ("input", "low", "high", "at_low_eur", "at_high_eur")),
     Table(
@@ -212,6 +219,7 @@ STUDY = Study(
     tables=TABLES,
     analyses=(
         Analysis("options", "Roll-outs side by side"),
+        Analysis("build_rates", "Market share by building capacity"),
         Analysis("monte_carlo", "The spread of the DNPV"),
         Analysis("tornado", "Which input matters most"),
         Analysis("break_evens", "Break-even values"),

@@ -55,9 +55,9 @@ def parts(model: Model, plan: Value, baseline: Value) -> pd.DataFrame:
     """Where the DNPV comes from."""
     income, saved = plan.revenue - baseline.revenue, baseline.running - plan.running
     found = {
-        "Investment": model.discounts * (baseline.investment - plan.investment),
-        "Running cost": model.discounts * saved,
-        "Revenue": model.discounts * income,
+        "Investment saved": model.discounts * (baseline.investment - plan.investment),
+        "Running cost saved": model.discounts * saved,
+        "Extra revenue": model.discounts * income,
     }
     if model.params.terminal_years:
         found["Terminal value"] = (model.weights - model.discounts) * (income + saved)

@@ -111,7 +111,7 @@ def _districts(districts: Districts, one_area: Paths, reach_m: float) -> pd.Data
 
 def _verdict(params: MigrationParams, gradual: float, direct: float) -> str:
     winner = "Going through Hybrid FttH" if gradual < direct else "Digging Full FttH now"
-    other = "digging Full FttH now" if gradual < direct else "going through Hybrid FttH"
+    other = "digging now" if gradual < direct else "Hybrid"
     return (
         f"{winner} saves {money(abs(direct - gradual))} per home at "
         f"{number(params.density_per_km2)} homes per km²: {money(min(gradual, direct))} in "
