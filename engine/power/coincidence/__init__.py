@@ -1,0 +1,1 @@
+"""What coinciding demand does to the cost of a low-voltage network."""

@@ -1,0 +1,126 @@
+"""Further work on a scenario, done only when it is asked for."""
+
+import time
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from engine.networks.homes import Homes
+from engine.networks.synthetic_homes import scattered
+from engine.power.coincidence import demand, sizing, tables, verdict
+from engine.power.coincidence.area import Area, area_of, transformers
+from engine.power.coincidence.model import cost_of
+from engine.power.coincidence.params import IMPROVERS, CoincidenceParams
+from engine.power.coincidence.planner import Plan, in_threads, plan_all, plan_area
+from engine.study.progress import Progress
+from engine.study.result import Outcome
+from engine.study.words import count, money, number
+
+_SETTINGS_PCT = {"smart_charging": (0, 25, 50, 75, 100), "feed_in_cap": (100, 70, 50, 25)}
+_DENSITIES, _SIZES = (10, 100, 1000), (19, 39, 69, 99)
+_HEAT_MAP_EFFORT = 0.25  # of the scenario's own
+
+
+def levers(homes: Homes, params: CoincidenceParams, progress: Progress) -> Outcome:
+    """Each lever acts on the chosen scenario if it can, and otherwise on the published one."""
+    today = demand.today(params, homes.readings_kw)
+    own = {"smart_charging": params.ev_share_pct > 0, "feed_in_cap": params.pv_kw > 0}
+    plain = params.model_copy(update={"ev_share_pct": 0, "heat_pump_share_pct": 0, "pv_kw": 0})
+    cases = {}
+    for (lever, settings), scenario in zip(_SETTINGS_PCT.items(), ("ev", "pv"), strict=True):
+        applies = own[lever] or params.scenario == scenario
+        start = params if applies else plain.model_copy(update={"scenario": scenario})
+        for setting in settings:
+            changed = start.model_copy(update={f"{lever}_pct": setting})
+            cases[lever, setting] = demand.chosen(changed, today)
+    limits = [1 - setting / 100 * (1 - today.limit) for setting in _SETTINGS_PCT["smart_charging"]]
+    curve = [demand.Demand(limit) for limit in sorted({*limits, params.increased_coincidence})]
+    plans = plan_all(homes, params, [*cases.values(), *curve], progress)
+
+    table = pd.DataFrame(
+        [(*key, tables.total_cost(plans[one])) for key, one in cases.items()],
+        columns=["lever", "setting_pct", "cost"],
+    )
+    uncontrolled = table.groupby("lever").cost.transform(lambda costs: costs.iloc[0])
+    table["saving"] = uncontrolled - table.cost
+    table["saving_per_home"] = table.saving / homes.is_home.sum()
+    policy = [(one.limit, tables.total_cost(plans[one])) for one in curve]
+    saved, parts = table.set_index(["lever", "setting_pct"]).saving, []
+    for what, key in (
+        ("Fully smart charging", ("smart_charging", 100)),
+        ("Capping feed-in at 70%", ("feed_in_cap", 70)),
+    ):
+        known = np.isfinite(saved[key])
+        worth = f"saves {money(saved[key], params.currency)}" if known else "cannot be valued"
+        parts.append(f"{what} {worth}{'' if known else ': there is no network to compare with'}.")
+    return Outcome(
+        status="evaluated",
+        verdict=" ".join(parts),
+        tables={"levers": table, "policy": pd.DataFrame(policy, columns=["coincidence", "cost"])},
+        notes=[
+            "Smart charging acts on your chargers, or without any on the EV scenario. The cap "
+            "acts on your solar panels, or without any on the solar scenario."
+        ],
+    )
+
+
+def densities(homes: Homes, params: CoincidenceParams, progress: Progress) -> Outcome:
+    """The chosen scenario against base, on synthetic areas with straight lines."""
+    today = demand.today(params, homes.readings_kw)
+    effort = max(round(_HEAT_MAP_EFFORT * params.effort), 1)
+    quick = params.model_copy(update={"method": "best", "effort": effort})
+
+    def increase(cell: tuple[int, int, int]) -> float:
+        xy_m = scattered(cell[1], cell[0], np.random.default_rng([params.seed, *cell]))
+        area = Area.of_points(xy_m * params.detour_factor, params.peak_kw)
+        own, base = plan_area(area, quick, [demand.chosen(params, today), today], progress)
+        return tables.increase_pct(tables.total_cost([own]), tables.total_cost([base]))
+
+    cells = list(product(_DENSITIES, _SIZES, range(params.instances)))
+    rises = np.reshape(in_threads(increase, cells, progress, "areas"), (-1, params.instances))
+    table = pd.DataFrame(list(product(_DENSITIES, _SIZES)), columns=["homes_per_km2", "homes"])
+    table["cost_increase_pct"] = rises.mean(axis=1)
+    table["interval_pct"] = [verdict.interval(row) for row in rises]
+    known = table.cost_increase_pct.dropna()
+    span = f"runs from {number(known.min(), 2)}% to {number(known.max(), 2)}%"
+    return Outcome(
+        status="evaluated",
+        verdict=f"On synthetic areas with straight lines, {params.instances} for each cell, the "
+        f"increase over base {span if len(known) else 'is unknown: no cable can serve them'}.",
+        tables={"densities": table},
+    )
+
+
+def methods(homes: Homes, params: CoincidenceParams, progress: Progress) -> Outcome:
+    """Every search on the first area, and every sizer on the layout that `best` finds there."""
+    straight = params.model_copy(update={"routing": "straight"})
+    area = area_of(homes, transformers(homes)[0], straight)
+    own = demand.chosen(params, demand.today(params, homes.readings_kw))
+    plans: dict[str, Plan] = {}
+    searches, sizers = [], []
+    for at, method in enumerate(("best", *IMPROVERS)):
+        progress.update(at / (len(IMPROVERS) + 1), "Running each method")
+        settings, started = straight.model_copy(update={"method": method}), time.perf_counter()
+        plans[method] = plan_area(area, settings, [own], progress)[0]
+        searches.append((method, plans[method].found.cost, time.perf_counter() - started))
+    best = plans["best"]
+    if refusal := verdict.refusal([best], params):
+        return refusal
+    for name, size in {**sizing.SIZERS, "ratio": sizing.ratio}.items():
+        started = time.perf_counter()
+        cost = cost_of(size(best.case, best.design.tree.parent))
+        sizers.append((name, cost, time.perf_counter() - started))
+
+    def ranked(rows: list[tuple[str, float, float]], key: str) -> pd.DataFrame:
+        table = pd.DataFrame(rows, columns=[key, "cost", "time_s"]).replace(np.inf, np.nan)
+        table.insert(
+            2, "above_best_pct", [tables.increase_pct(c, table.cost.min()) for c in table.cost]
+        )
+        return table
+
+    return Outcome(
+        status="evaluated",
+        verdict=f"The {count(area.homes, 'home')} of {area.ids[0]}, on straight lines.",
+        tables={"methods": ranked(searches, "method"), "sizers": ranked(sizers, "sizer")},
+    )

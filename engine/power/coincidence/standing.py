@@ -1,0 +1,152 @@
+"""Cables that are in the ground: who they fail under a demand, and what replacing them costs."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse.csgraph import breadth_first_order
+
+from engine.networks.arrays import Flags, Floats, Texts
+from engine.networks.homes import Homes
+from engine.networks.space import Shapes
+from engine.networks.street_graph import weight_matrix
+from engine.power.coincidence import kernels, sizing
+from engine.power.coincidence.area import Area
+from engine.power.coincidence.catalogue import Catalogue, capacity_kw, catalogue
+from engine.power.coincidence.demand import Demand
+from engine.power.coincidence.model import SLACK, Case, Design, Tree
+from engine.power.coincidence.params import CoincidenceParams
+from engine.power.coincidence.tree_programme import Choice
+
+
+@dataclass(frozen=True, eq=False)
+class Remedy:
+    """Flags are per cable, and those for homes stand at the cable that ends there."""
+
+    outside: Flags  # homes outside limits as it stands
+    replaced: Flags
+    hopeless: Flags  # cables of feeders that no replacement can mend
+    needing_routes: Flags  # homes outside limits even with the strongest cables
+    cost: float  # of mending the other feeders
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """One area's network. Arrays are per cable, or describe its far end."""
+
+    area: Area
+    replacements: Catalogue  # with the limit on drop that applies
+    tree: Tree
+    from_ids: Texts
+    to_ids: Texts
+    xy_m: Floats
+    shapes: Shapes
+    is_home: Flags
+    peak_kw: Floats
+    capacity_kw: Floats
+    m_per_mm2: Floats  # its resistance, as length over cross-section of the catalogue's metal
+
+    def loaded(self, demand: Demand) -> tuple[Case, Tree]:
+        case, peak = Case(self.area, self.replacements, demand), self.peak_kw
+        sums = zip(*(self.tree.behind(x) for x in (peak > 0, peak, peak**2)), strict=True)
+        flow = [kernels.joint_flow(case.net, int(homes), *rest) for homes, *rest in sums]
+        return case, replace(self.tree, flow_kw=np.array(flow))
+
+    def outside(self, demand: Demand) -> Flags:
+        """Homes behind an overloaded cable or with too large a drop."""
+        case, tree = self.loaded(demand)
+        return self._failing(case, tree, self.capacity_kw, self.m_per_mm2)
+
+    def _failing(self, case: Case, tree: Tree, capacity_kw: Floats, m_per_mm2: Floats) -> Flags:
+        hot = tree.from_source(tree.flow_kw > SLACK * capacity_kw) > 0
+        return self.is_home & (
+            hot | (tree.from_source(tree.flow_kw * m_per_mm2) > case.net.allowance)
+        )
+
+    def remedy(self, demand: Demand) -> Remedy:
+        case, tree = self.loaded(demand)
+        new = sizing.choice(case, tree)
+        keeping = np.where(tree.flow_kw > SLACK * self.capacity_kw, np.inf, 0)
+        drop = np.column_stack([tree.flow_kw * self.m_per_mm2, new.drop])
+        cost = np.column_stack([keeping, new.cost])
+        least = np.where(np.isfinite(cost), drop, np.inf).min(axis=1)
+        needing = self.is_home & (tree.from_source(least) > new.allowance)
+        hopeless = (tree.behind(needing) > 0)[tree.feeders()]
+        drop[hopeless], cost[hopeless, 0] = 0, 0
+        option = Choice(tree, drop, cost, new.allowance).solve()[0]
+        assert option is not None
+        paid = cost[np.arange(len(option)), option]
+        outside = self._failing(case, tree, self.capacity_kw, self.m_per_mm2)
+        return Remedy(outside, paid > 0, hopeless, needing, float(paid.sum()))
+
+
+def has_cables(homes: Homes, params: CoincidenceParams) -> bool:
+    return homes.cables is not None and params.convention != "unitless"
+
+
+def built_cost(homes: Homes, row: int, params: CoincidenceParams) -> float:
+    """At the catalogue's prices. A cable between two areas counts half in each."""
+    assert homes.cables is not None
+    cables, types = homes.cables, catalogue(params, homes.voltage_kv[row])
+    order = types.section_mm2.argsort()
+    rates = (types.cable_price / types.section_mm2)[order]
+    price = cables.cross_section_mm2 * np.interp(
+        cables.cross_section_mm2, types.section_mm2[order], rates
+    )
+    share = (homes.area[cables.ends] == row).mean(axis=1)
+    return float((share * cables.length_m) @ (types.trench_price + price))
+
+
+def as_built(
+    homes: Homes, row: int, area: Area, params: CoincidenceParams, max_drop_pct: float
+) -> Standing | None:
+    """None if no cable leads from this transformer to a home."""
+    assert homes.cables is not None
+    cables = homes.cables
+    ends = cables.ends[cables.feeding[cables.feeding >= 0]]
+    order, parent = breadth_first_order(
+        weight_matrix(len(homes.ids), ends, np.ones(len(ends))), row
+    )
+    leads_home = homes.is_home
+    for v in order[:0:-1]:
+        leads_home[parent[v]] |= leads_home[v]
+    rows = order[:0:-1][leads_home[order[:0:-1]]].astype(np.int64)
+    if not len(rows):
+        return None
+    place = np.full(len(homes.ids), -1)
+    place[rows] = np.arange(len(rows))
+    cable, is_home = cables.feeding[rows], homes.is_home[rows]
+    section = cables.cross_section_mm2[cable]
+    listed = sorted((one.cross_section_mm2, one.ampacity_a) for one in params.cable_types)
+    usual = np.interp(section, *np.array([(0, 0), *listed]).T)
+    ampacity = np.where(np.isnan(cables.ampacity_a[cable]), usual, cables.ampacity_a[cable])
+    return Standing(
+        area,
+        replace(catalogue(params, area.kv), max_drop_pct=max_drop_pct),
+        Tree(parent, rows, place[parent[rows]], cables.length_m[cable], np.zeros(len(rows))),
+        homes.ids[parent[rows]],
+        homes.ids[rows],
+        homes.xy_m[rows],
+        cables.shapes[cable],
+        is_home,
+        is_home * np.nan_to_num(homes.peak_kw[rows], nan=params.peak_kw),
+        capacity_kw(params, section, ampacity, area.kv),
+        cables.r_ohm[cable] / params.resistivity_ohm_mm2_per_m,
+    )
+
+
+def as_designed(case: Case, design: Design) -> Standing:
+    area, tree = case.area, design.tree
+    first, last = tree.parent[tree.vertex], tree.vertex
+    return Standing(
+        area,
+        case.catalogue,
+        tree,
+        area.ids[first],
+        area.ids[last],
+        area.xy_m[last],
+        area.drawn(first, last),
+        area.is_home[last],
+        area.peak_kw[last],
+        case.catalogue.capacity_kw[design.option],
+        tree.length_m / case.catalogue.area_mm2[design.option],
+    )

@@ -1,0 +1,120 @@
+"""The stress test: today's network under more and more chargers, and under each scenario."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from engine.networks.arrays import Flags, Floats
+from engine.networks.homes import Homes
+from engine.power.coincidence import demand, verdict
+from engine.power.coincidence.area import area_of, transformers
+from engine.power.coincidence.params import CoincidenceParams
+from engine.power.coincidence.planner import in_threads, plan_all
+from engine.power.coincidence.standing import Remedy, Standing, as_built, as_designed, has_cables
+from engine.problems import InputError
+from engine.study.progress import Progress
+from engine.study.result import Outcome
+from engine.study.words import count, money, number
+
+SHARES_PCT = np.array([0.0, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 100])
+
+
+def stress(homes: Homes, params: CoincidenceParams, progress: Progress) -> Outcome:
+    base = demand.today(params, homes.readings_kw)
+    if has_cables(homes, params):
+        built = (
+            as_built(homes, row, area_of(homes, row, params), params, params.built_drop_pct)
+            for row in transformers(homes)
+        )
+        networks, subject = [one for one in built if one], "The network as built"
+        if not networks:
+            raise InputError("No closed cable leads from a transformer to a home.")
+    else:
+        plans = plan_all(homes, params, [base], progress.part(0, 0.5))[base]
+        if refusal := verdict.refusal(plans, params):
+            return refusal
+        networks = [as_designed(plan.case, plan.design) for plan in plans]
+        subject = "The network designed for the base scenario"
+
+    shares = ({"scenario": "base", "ev_share_pct": share} for share in SHARES_PCT.tolist())
+    demands = [demand.chosen(params.model_copy(update=share), base) for share in shares]
+    demands += [demand.published(name, params, base) for name in demand.PUBLISHED]
+    remedies = in_threads(
+        lambda one: [network.remedy(one) for network in networks],
+        demands,
+        progress.part(0.5, 1),
+        "cases",
+    )
+    totals = pd.DataFrame([_totals(networks, some) for some in remedies])
+    by_share, by_scenario = totals[: len(SHARES_PCT)].copy(), totals[len(SHARES_PCT) :].copy()
+    by_share.insert(0, "ev_share_pct", SHARES_PCT)
+    by_scenario.insert(0, "scenario", demand.PUBLISHED)
+    limit = number(networks[0].replacements.max_drop_pct)
+    return Outcome(
+        status="evaluated",
+        verdict=_verdict(subject, by_share, params),
+        tables={
+            "stress_by_share": by_share,
+            "stress_by_scenario": by_scenario,
+            **_places(homes, networks, remedies[: len(SHARES_PCT)]),
+        },
+        notes=[
+            f"A home is outside limits behind an overloaded cable or beyond a {limit}% voltage "
+            "drop. Chargers come on top of today's habits. The cost of recabling leaves out "
+            "feeders that need new routes."
+        ],
+    )
+
+
+def _totals(networks: list[Standing], remedies: list[Remedy]) -> dict[str, float]:
+    pairs = zip(networks, remedies, strict=True)
+    return {
+        "homes_outside": sum(int(one.outside.sum()) for one in remedies),
+        "recabling_cost": sum(one.cost for one in remedies),
+        "recabled_m": sum(network.tree.length_m[one.replaced].sum() for network, one in pairs),
+        "homes_needing_routes": sum(int(one.needing_routes.sum()) for one in remedies),
+    }
+
+
+def _places(
+    homes: Homes, networks: list[Standing], by_share: list[list[Remedy]]
+) -> dict[str, pd.DataFrame]:
+    def first_share(flag: str) -> Floats:
+        flags: Flags = np.array(
+            [np.concatenate([getattr(r, flag) for r in row]) for row in by_share]
+        )
+        return np.where(flags.any(axis=0), SHARES_PCT[flags.argmax(axis=0)], np.nan)
+
+    first, last, is_home, xy_m, shapes = (
+        np.concatenate([getattr(network, name) for network in networks])
+        for name in ("from_ids", "to_ids", "is_home", "xy_m", "shapes")
+    )
+    falls = {"id": last[is_home], "ev_share_pct": first_share("outside")[is_home]}
+    cables = {
+        "from": first,
+        "to": last,
+        "replace_at_pct": first_share("replaced"),
+        "new_routes_at_pct": first_share("hopeless"),
+    }
+    return {
+        "stress_homes": homes.space.table(falls, shapely.points(xy_m[is_home])),
+        "stress_cables": homes.space.table(cables, shapes),
+    }
+
+
+def _verdict(subject: str, by_share: pd.DataFrame, params: CoincidenceParams) -> str:
+    charger = f"a charger of {number(params.charger_kw)} kW"
+    failing, stuck = (by_share[by_share[c] > 0] for c in ("homes_outside", "homes_needing_routes"))
+    if failing.empty:
+        return f"{subject} stays within limits even if every home has {charger}."
+    first = failing.iloc[0]
+    when = f"once {first.ev_share_pct:g}% have {charger}" if first.ev_share_pct else "already today"
+    text = f"{subject} leaves {count(first.homes_outside, 'home')} outside limits {when}."
+    mendable = failing[failing.homes_needing_routes == 0]
+    if len(mendable):
+        last = mendable.iloc[-1]
+        cost = money(last.recabling_cost, params.currency)
+        text += f" Recabling for an EV share of {last.ev_share_pct:g}% costs {cost}."
+    if len(stuck):
+        text += f" From {stuck.ev_share_pct.iloc[0]:g}%, some feeders need new routes."
+    return text

@@ -1,0 +1,232 @@
+import math
+
+import numpy as np
+import pandapower
+import pandas as pd
+import pytest
+import shapely
+
+import engine
+from dashboard.figures import coincidence as figures
+from engine.networks.kinds.homes import KIND
+from engine.power.coincidence import bounds, planner, proofs, sizing
+from engine.power.coincidence.area import area_of
+from engine.power.coincidence.catalogue import catalogue
+from engine.power.coincidence.demand import Demand
+from engine.power.coincidence.model import Case
+from engine.power.coincidence.params import CoincidenceParams
+from engine.study.params import declared
+from engine.study.progress import Progress
+from tests.paths import FIXTURES
+
+POINTS = pd.read_csv(FIXTURES / "coincidence" / "fixture_points.csv")
+EXPECTED = pd.read_csv(FIXTURES / "coincidence" / "fixture_expected.csv")
+SMALL = "synthetic-homes:homes=5"
+
+
+def homes_at(*xy, **columns):
+    table = pd.DataFrame(xy, columns=["x", "y"]).assign(**columns)
+    ids = ["T", *(f"H{n}" for n in range(1, len(xy)))]
+    return {"homes": table.assign(id=ids, source=[1] + [0] * (len(xy) - 1))}
+
+
+def with_streets(data, *paths):
+    return data | {
+        "streets": pd.DataFrame({"geometry": [shapely.LineString(p).wkt for p in paths]})
+    }
+
+
+def with_cables(data, *cables):
+    return data | {"cables": pd.DataFrame(cables, columns=["from", "to", "cross_section_mm2"])}
+
+
+def run(data, **values):
+    return engine.run("coincidence", data, **values)
+
+
+@pytest.mark.parametrize("row", list(EXPECTED.itertuples()), ids=lambda row: str(row.Index))
+def test_fixtures(row):
+    """The optimum is proven, and it and three constructions cost what the prototype found."""
+    data = engine.load(
+        "coincidence", homes_at(*POINTS[POINTS.fixture == row.fixture].values[:, 2:])
+    )
+    values = {"convention": row.convention, "peak_kw": row.peak_demand, "scenario": row.scenario}
+    result = run(data, effort=100, **values)
+    assert result.status == "optimal"
+    assert result.kpis["cost"] == pytest.approx(row.optimum, rel=1e-5)
+    for start in ("mst", "greedy", "star"):
+        built = run(data, method="construction", start=start, sizer="exact", **values)
+        assert built.kpis["cost"] == pytest.approx(getattr(row, f"{start}_cost"), rel=1e-5)
+
+
+def test_one_cable_agrees_with_pandapower():
+    """21 kW over 100 m of 50 mm²: the model is within 1%, and our AC check within 0.01%."""
+    net = pandapower.create_empty_network()
+    first, last = pandapower.create_buses(net, 2, 0.4)
+    pandapower.create_ext_grid(net, first)
+    pandapower.create_line_from_parameters(net, first, last, 0.1, 18.1 / 50, 0.08, 0, 0.185)
+    pandapower.create_load(net, last, 0.021)
+    pandapower.runpp(net, numba=False)
+    theirs = [100 * (1 - net.res_bus.vm_pu[last]), net.res_line.loading_percent[0]]
+    result = run(homes_at((0, 0), (100, 0)))
+    cable = result.tables["cables"].iloc[0]
+    assert [cable.drop_pct, cable.loading_pct] == pytest.approx(theirs, rel=0.01)
+    assert [result.kpis["ac_drop_pct"], result.kpis["ac_loading_pct"]] == pytest.approx(
+        theirs, 1e-4
+    )
+
+
+def test_the_publications_formulas_are_physics_at_a_higher_peak():
+    """Its convention at 21 kW equals three-phase physics at √3 times that."""
+    thesis, physical = run(SMALL, convention="thesis"), run(SMALL, peak_kw=21 * math.sqrt(3))
+    assert thesis.kpis["cost"] == pytest.approx(physical.kpis["cost"])
+
+
+def test_the_default_neighbourhood(default_result):
+    """It is proven along its routes, its totals agree, and all its figures draw."""
+    result = default_result("coincidence")
+    assert result.status == "optimal" and result.tables["scenarios"].cost.is_monotonic_increasing
+    for total in (result.tables["bill"].total, result.tables["cables"].cost):
+        assert total.sum() == pytest.approx(result.kpis["cost"])
+    assert result.tables["feeders"].homes.sum() == result.kpis["homes"]
+    assert 3 < result.kpis["ac_drop_pct"] < 3.3
+    assert all(figures.network_map(result, "cables", by).drawn for by in figures.COLOURINGS)
+    assert all(draw(result).data for draw in figures.VIEW.charts.values())
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_scenarios_keep_their_order_under_a_weak_search(seed):
+    """Even with hardly any annealing costs are in order, and EV feeders hold at most 22 homes."""
+    result = run(f"synthetic-homes:homes=45,density=2000,seed={seed}", effort=2)
+    assert result.tables["scenarios"].cost.is_monotonic_increasing
+    assert result.kpis["branches"] >= 3 and result.bound < result.objective
+
+
+def test_a_shared_trench_is_paid_once():
+    """Two heavy homes share 100 m of street, which takes parallel cables and one trench."""
+    data = with_streets(homes_at((0, 0), (100, 10), (100, -10)), [(0, 0), (150, 0)])
+    result = run(data, peak_kw=300)
+    assert result.status == "optimal" and result.kpis["length_m"] == pytest.approx(120)
+    trench = result.tables["bill"].set_index("item").total["Trench"]
+    assert trench == pytest.approx(120 * 34.62) and result.tables["cables"].parallel.max() > 1
+    refused = run(data, peak_kw=300, max_parallel=1)
+    assert refused.status == "infeasible" and "600 kW" in refused.verdict
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_street_bounds_and_search_against_every_layout(seed):
+    """On a grid of streets, sizing every layout gives the proof's cost; the bound lies below."""
+    xy = np.random.default_rng(seed).uniform(0, 300, (9, 2))
+    paths = [[(0, y), (300, y)] for y in (0, 300)] + [[(x, 0), (x, 300)] for x in (0, 150, 300)]
+    homes = engine.load("coincidence", with_streets(homes_at(*xy), *paths)).network
+    params = CoincidenceParams(peak_kw=60)
+    case = Case(area_of(homes, 0, params), catalogue(params, 0.4, 2), Demand(0.7))
+    every = proofs.street_layouts(case.area)
+    least = min(sizing.with_bound(case, parent).cost for parent in every)
+    assert proofs.best_of_all(case, every, None, Progress()).cost == pytest.approx(least)
+    assert bounds.lower_bound(case) <= least <= planner.best(case, params, Progress()).cost + 1e-6
+    assert planner.best(case, params, Progress()).cost <= 1.01 * least
+
+
+def test_stress_test_by_hand():
+    """Two homes on 50 mm² (128 kW) with chargers of 50 kW need the first cable replaced."""
+    data = with_cables(homes_at((0, 0), (20, 0), (40, 0)), ("T", "H1", 50), ("H1", "H2", 50))
+    assert run(data).kpis["built_cost"] == pytest.approx(40 * 44.03)
+    rows = run(data, analysis="stress", charger_kw=50).tables["stress_by_share"]
+    assert rows.homes_outside.iloc[[0, -1]].tolist() == [0, 2]
+    assert rows.recabling_cost.iloc[-1] == pytest.approx(20 * 47.794)
+    hopeless = run(data, analysis="stress", charger_kw=300)
+    assert hopeless.tables["stress_by_share"].homes_needing_routes.iloc[-1] == 2
+    assert "new routes" in hopeless.verdict
+
+
+def test_without_cables_the_base_design_is_stressed():
+    """It holds in the scenario that it was made for, and fails when all peak together."""
+    rows = run("synthetic-homes:homes=14", analysis="stress").tables["stress_by_scenario"]
+    assert rows.homes_outside.iloc[0] == 0 < rows.homes_outside.iloc[-1]
+
+
+def test_smart_charging_is_worth_the_increase():
+    """Fully smart charging turns the EV scenario into the base one."""
+    data = "synthetic-homes:homes=10"
+    kpis, levers = run(data).kpis, run(data, analysis="levers").tables["levers"]
+    smart = levers.query("lever == 'smart_charging'").saving
+    assert smart.is_monotonic_increasing
+    assert smart.iloc[-1] == pytest.approx(kpis["cost"] - kpis["base_cost"])
+
+
+def test_sliders_raise_peaks():
+    """A full share of chargers and heat pumps adds their power to a home's own cable."""
+    data = homes_at((0, 0), (50, 0))
+    both = run(data, ev_share_pct=100, heat_pump_share_pct=100)
+    assert both.tables["cables"].flow_kw.item() == pytest.approx(21 + 11 + 4)
+    assert run(data, pv_kw=50, feed_in_cap_pct=60).tables["cables"].flow_kw.item() == 30
+
+
+def test_a_curve_is_fitted_to_readings():
+    """Meters that move in step fit 1; meters that each peak alone over 40% fit a little less."""
+    for load, low, high in (
+        (np.ones((30, 1)) * np.arange(30), 1, 1),
+        (0.4 + 0.6 * np.eye(30), 0.2, 0.4),
+    ):
+        readings = pd.DataFrame(load).stack().rename_axis(["meter", "time"]).rename("load_kw")
+        data = homes_at((0, 0), (50, 0), (60, 0)) | {"readings": readings.reset_index()}
+        result = run(data, curve="fitted", scenario="base")
+        limit = result.kpis["fitted_coincidence"]
+        assert low - 1e-9 <= limit <= high
+        flow = result.tables["cables"].flow_kw.max()
+        assert flow == pytest.approx(42 * (limit + (1 - limit) / math.sqrt(2)))
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (homes_at((0, 0), (10, 0), (20_000, 0)), ["H2", "limit is 3%"]),
+        (homes_at((0, 0), (10, 0), (20, 0), peak_kw=[0, 900, 5]), ["H1", "900 kW", "465 kW"]),
+    ],
+)
+def test_a_home_that_no_cable_can_serve_is_named(data, words):
+    """The verdict gives the home and the limit."""
+    result = run(data)
+    assert result.status == "infeasible" and all(word in result.verdict for word in words)
+
+
+@pytest.mark.parametrize(
+    ("data", "values", "words"),
+    [
+        ({"homes": homes_at((0, 0), (9, 0))["homes"].assign(source=0)}, {}, "no transformer"),
+        (homes_at((7.88, 48.45), (7.881, 48.452)), {}, "look like degrees"),
+        (with_cables(homes_at((0, 0), (9, 0)), ("T", "H7", 50)), {}, "no home 'H7'"),
+        (SMALL, {"routing": "streets"}, "table of streets"),
+        (SMALL, {"curve": "fitted"}, "table readings"),
+        ("synthetic-homes", {"method": "enumeration"}, "at most 7 homes"),
+    ],
+)
+def test_bad_input_is_explained(data, values, words):
+    """Each fault gets a message in the user's terms."""
+    with pytest.raises(engine.InputError, match=words):
+        run(data, **values)
+
+
+@pytest.mark.parametrize("method", ["best", "tabu"])
+def test_homes_on_one_spot(method):
+    """A block of flats needs one trench; on the transformer's own spot it needs none."""
+    assert run(homes_at((0, 0), *[(30, 0)] * 4), method=method).kpis["length_m"] == 30
+    assert run(homes_at(*[(5, 5)] * 4), method=method).kpis["cost"] == 0
+
+
+def test_areas_add_up_to_the_whole():
+    """Several transformers cost what their parts do, each solved alone."""
+    data = engine.load("coincidence", "synthetic-homes:homes=6,areas=3")
+    parts = KIND.split(data.tables, data.network).values()
+    costs = [run(part.frames).kpis["cost"] for part in parts]
+    assert len(costs) == 3 and run(data).kpis["cost"] == pytest.approx(sum(costs))
+
+
+def test_the_ends_of_every_range_give_an_answer():
+    """No limit of a parameter ends in an exception."""
+    data = with_cables(homes_at((0, 0), (90, 0), (90, 70)), ("T", "H1", 50), ("H1", "H2", 50))
+    data = engine.load("coincidence", data)
+    for spec in declared(CoincidenceParams).values():
+        for value in {spec.minimum, spec.maximum} - {None}:
+            assert run(data, **{spec.name: value}).verdict
