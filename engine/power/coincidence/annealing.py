@@ -9,7 +9,9 @@ from engine.power.coincidence.model import Case, Design
 from engine.study.progress import Progress
 
 _NEIGHBOURS = 10
-_HOTTEST, _COLDEST = 0.15, 0.005  # of the first layout's cost per vertex
+# Temperatures, as shares of the first layout's cost per vertex, by the share of moves done. Most
+# moves go where homes still change feeders; the last ones freeze the details.
+_DONE, _HEAT = (0, 0.85, 1), (0.3, 0.03, 0.003)
 _STREET_MOVES = 0.06  # per direction of a route on a loop, for each unit of effort
 _WORK_PER_SLICE = 200_000  # moves times vertices
 
@@ -19,13 +21,14 @@ def anneal(case: Case, start: Design, effort: int, seed: int, progress: Progress
     pairs = _pairs(area)
     moves = round(_STREET_MOVES * effort * len(pairs)) if on_streets else effort * area.homes
     parent, best, least = start.tree.parent.copy(), start.tree.parent.copy(), start.cost
-    hottest, step = _HOTTEST * start.cost / area.size, max(_WORK_PER_SLICE // area.size, 1)
+    scale, step = start.cost / area.size, max(_WORK_PER_SLICE // area.size, 1)
     seeds = np.random.default_rng(seed)
     for first in range(0, moves, step):
         if progress.out_of_time():
             break
         done = np.arange(first, min(first + step, moves)) / moves
-        heat, own_seed = hottest * (_COLDEST / _HOTTEST) ** done, int(seeds.integers(2**31))
+        heat = scale * np.exp(np.interp(done, _DONE, np.log(_HEAT)))
+        own_seed = int(seeds.integers(2**31))
         least = kernels.anneal(
             case.net, parent, best, least, pairs, heat, on_streets, own_seed, case.work
         )
