@@ -220,7 +220,7 @@ def methods_chart(methods: Result) -> go.Figure:
         figure.add_scatter(
             x=[row.time_s], y=[row.cost], name=words[row.method], mode="markers", marker_size=12
         )
-    return figure.update_xaxes(type="log", dtick=1)
+    return figure.update_xaxes(rangemode="tozero")
 
 
 VIEW = View(

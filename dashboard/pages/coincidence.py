@@ -17,7 +17,7 @@ LEVERS = (
 def scenarios() -> None:
     show.chart(figures.scenarios_chart(page.result))
     show.table(page.result, "scenarios")
-    show.bullets(page.result.notes)
+    show.bullets([f"Money is in {page.result.params['currency']}.", *page.result.notes])
     if len(page.result.tables["areas"]) > 1:
         st.subheader("By transformer")
         show.table(page.result, "areas")
@@ -87,7 +87,7 @@ def methods() -> None:
         show.chart(figures.methods_chart(compared))
         show.table(compared, "methods")
         show.table(compared, "sizers")
-    rerun = st.toggle("Rerun the publication's experiments (about a minute)")
+    rerun = st.toggle("Rerun the publication's experiments (slow)")
     if rerun and (experiments := page.analysis("experiments")):
         show.quiet(experiments.verdict)
         for name in experiments.tables:

@@ -24,7 +24,7 @@ from tests.benchmarks.harness import measure
 from tests.paths import OPEN_DATA
 
 TITLE = "coincidence"
-TREE_EFFORT = 10_000
+TREE_EFFORT = 50_000
 MILP_LIMIT_S = 20
 RIVAL = """
 import json, sys, time
@@ -107,9 +107,12 @@ def spanning_trees(report):
         started = time.perf_counter()
         cost = capacitated_tree(costs, row.capacity).cost
         seconds, gap = time.perf_counter() - started, cost / row.optimum - 1
+        quick = capacitated_tree(costs, row.capacity, CoincidenceParams().effort).cost
+        quick = quick / row.optimum - 1
         report.figure(
             f"OR-Library {row.instance}, capacity {row.capacity}, `effort={TREE_EFFORT}`",
-            f"{cost:.0f} against {row.optimum}: {gap:.2%} in {seconds:.1f} s",
+            f"{cost:.0f} against {row.optimum}: {gap:.2%} in {seconds:.1f} s "
+            f"({quick:.1%} at the default effort)",
             "1%",
             gap <= 0.01,
         )

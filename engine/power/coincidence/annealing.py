@@ -1,5 +1,7 @@
 """Simulated annealing over layouts, with quick sizing inside."""
 
+import math
+
 import numpy as np
 
 from engine.networks.arrays import Ints
@@ -13,6 +15,7 @@ _NEIGHBOURS = 10
 # moves go where homes still change feeders; the last ones freeze the details.
 _DONE, _HEAT = (0, 0.85, 1), (0.3, 0.03, 0.003)
 _STREET_MOVES = 0.06  # per direction of a route on a loop, for each unit of effort
+_EFFORT_PER_ROUND = 10_000  # more effort goes into reheating, since one cooling can be unlucky
 _WORK_PER_SLICE = 200_000  # moves times vertices
 
 
@@ -20,18 +23,21 @@ def anneal(case: Case, start: Design, effort: int, seed: int, progress: Progress
     area, on_streets = case.area, case.area.ends is not None
     pairs = _pairs(area)
     moves = round(_STREET_MOVES * effort * len(pairs)) if on_streets else effort * area.homes
-    parent, best, least = start.tree.parent.copy(), start.tree.parent.copy(), start.cost
+    best, least = start.tree.parent.copy(), start.cost
     scale, step = start.cost / area.size, max(_WORK_PER_SLICE // area.size, 1)
-    seeds = np.random.default_rng(seed)
-    for first in range(0, moves, step):
-        if progress.out_of_time():
-            break
-        done = np.arange(first, min(first + step, moves)) / moves
-        heat = scale * np.exp(np.interp(done, _DONE, np.log(_HEAT)))
-        own_seed = int(seeds.integers(2**31))
-        least = kernels.anneal(
-            case.net, parent, best, least, pairs, heat, on_streets, own_seed, case.work
-        )
+    seeds, rounds = np.random.default_rng(seed), math.ceil(effort / _EFFORT_PER_ROUND)
+    moves //= rounds
+    for _ in range(rounds):
+        parent = best.copy()
+        for first in range(0, moves, step):
+            if progress.out_of_time():
+                return best
+            done = np.arange(first, min(first + step, moves)) / moves
+            heat = scale * np.exp(np.interp(done, _DONE, np.log(_HEAT)))
+            own_seed = int(seeds.integers(2**31))
+            least = kernels.anneal(
+                case.net, parent, best, least, pairs, heat, on_streets, own_seed, case.work
+            )
     return best
 
 

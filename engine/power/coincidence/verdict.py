@@ -36,7 +36,9 @@ def verdict(name: str, kpis: Mapping[str, float], params: CoincidenceParams) -> 
         return f"{text}, the same as with today's habits."
     extra = money(abs(kpis["cost_per_home"] - kpis["base_cost_per_home"]), params.currency)
     way = "more" if rise > 0 else "less"
-    return f"{text}: {number(abs(rise), 2)}% {way} than with today's habits, or {extra} per home."
+    return (
+        f"{text}: {number(abs(rise), 2)}% {way} than with today's habits ({extra} {way} per home)."
+    )
 
 
 def warnings(
