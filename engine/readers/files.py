@@ -17,7 +17,8 @@ TEXT = (".csv", ".tsv", ".txt")
 WORKBOOK = (".xlsx", ".xlsm", ".xls", ".ods")
 JSON = (".json", ".geojson")
 SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
-ENDINGS = (*TEXT, *WORKBOOK, *JSON, ".gpkg", ".shp", *SHAPEFILE_PARTS, ".zip", ".gz")
+OSM = (".osm", ".pbf")
+ENDINGS = (*TEXT, *WORKBOOK, *JSON, *OSM, ".gpkg", ".shp", *SHAPEFILE_PARTS, ".zip", ".gz")
 _DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 

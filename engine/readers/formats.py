@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.networks.schema import Kind
 from engine.problems import Findings, InputError
-from engine.readers import files, gis
+from engine.readers import files, gis, osm
 from engine.readers.delimited import decode, read_delimited
 from engine.readers.json_text import parse_json
 from engine.readers.models.ding0_tables import is_ding0, read_ding0
@@ -51,6 +51,8 @@ def _read_file(
         return _read_json(
             kind, name, decode(name, content, options.encoding, findings), options, findings
         )
+    if ending in files.OSM:
+        return osm.read_osm(kind, name, content, findings)
     if ending == ".gpkg":
         return gis.read_geopackage(name, content, findings)
     if ending == ".shp":
@@ -61,7 +63,7 @@ def _read_file(
         raise InputError(f"{name} is an archive inside an archive. Unpack it first.")
     raise InputError(
         f"{name} is in no format that Netcase reads. Use CSV, Excel, GeoJSON, GeoPackage, "
-        "a shapefile, or the JSON of pandapower or power-grid-model."
+        "a shapefile, OpenStreetMap, or the JSON of pandapower or power-grid-model."
     )
 
 
