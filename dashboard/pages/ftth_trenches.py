@@ -1,0 +1,74 @@
+"""Dig, drill or wait for road works?"""
+
+import streamlit as st
+
+from dashboard.components import show
+from dashboard.components.handoff import hand_off
+from dashboard.components.study_page import open_study
+from dashboard.figures import ftth_trenches as figures
+
+VIEWS = {"technique": "Technique", "year": "Year", "changes": "Changes from the cheapest plan"}
+
+
+def steer(street: str) -> None:
+    title, *works = figures.street_sentences(page.result, street)
+    show.text(title)
+    show.bullets(works)
+    with st.container(horizontal=True):
+        for name, do, undo in (
+            ("forced_streets", "Force a trench", "Release"),
+            ("banned_streets", "Ban digging", "Allow digging"),
+        ):
+            label = undo if street in page.draft.values[name] else do
+            st.button(label, f"steer-{name}", on_click=page.toggle, args=(name, street))
+
+
+def frontier() -> None:
+    if curve := page.analysis("frontier", alpha=0.5):
+        show.text(curve.verdict)
+        show.chart(figures.frontier_chart(page.result, curve))
+        show.table(curve, "frontier")
+
+
+def bill() -> None:
+    show.chart(figures.bill_chart(page.result))
+    show.table(page.result, "bill")
+
+
+def business_case() -> None:
+    covers = "That is for trenches, fibre and drops, without equipment or work in the home."
+    hand_off("full", page.result.kpis["cost_per_home_eur"], covers)
+
+
+def methods() -> None:
+    st.subheader("The methods side by side")
+    if compared := page.analysis("methods"):
+        show.quiet(compared.verdict)
+        show.table(compared, "methods")
+
+
+page = open_study("ftth-trenches")
+street = click.key if (click := page.selected()) else ""
+left, right = st.columns([7, 3])
+with right:
+    view = st.radio("Show", list(VIEWS), format_func=VIEWS.__getitem__, key="ftth-trenches-view")
+    if street:
+        steer(street)
+    else:
+        show.quiet("Click a street to see its works, to force a trench or to ban digging.")
+    if page.draft.values["forced_streets"] or page.draft.values["banned_streets"]:
+        nothing: dict[str, list[str]] = {"forced_streets": [], "banned_streets": []}
+        st.button("Clear forced and banned streets", on_click=page.draft.set, kwargs=nothing)
+with left:
+    page.map(figures.trench_map(page.result, view, street), share=0.7)
+
+page.tabs(
+    {
+        "Cost against nuisance": frontier,
+        "Bill": bill,
+        "Business case": business_case,
+        "Trenches": lambda: show.table(page.result, "trenches"),
+        "Changes": lambda: show.table(page.result, "changes", "This is the cheapest plan."),
+    },
+    methods,
+)

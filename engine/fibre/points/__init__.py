@@ -1,0 +1,1 @@
+"""Concentration points for fibre to the home: how many, where, and serving whom."""

@@ -1,0 +1,102 @@
+"""A plan as tables."""
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.sparse.csgraph import dijkstra
+
+from engine.fibre.points.model import Location, Plan
+from engine.fibre.points.params import PointsParams
+from engine.fibre.points.pixels import Pixels
+from engine.networks.arrays import Ints
+from engine.networks.street_graph import lightest_edges
+from engine.networks.streets import Streets
+
+
+def bill(pixels: Pixels, case: Location, plan: Plan, params: PointsParams) -> pd.DataFrame:
+    modules = case.modules(case.loads(plan.site_of)).sum()
+    equipment = {
+        "modular": [("Modules", modules, "modules", params.module_cost_eur)],
+        "linear": [
+            ("Ports", case.homes.sum(), "ports", params.module_cost_eur / params.module_homes)
+        ],
+        "fixed": [],
+    }
+    fibre_m = pixels.fibre_m[np.arange(len(case.homes)), plan.site_of].sum()
+    rows = [
+        ("Sites", len(plan.opened), "sites", params.site_cost_eur),
+        *equipment[params.equipment],
+        ("Fibre", fibre_m, "m", params.fibre_eur_per_m),
+        ("Feeder", pixels.between_m[tuple(plan.links.T)].sum(), "m", params.feeder_eur_per_m),
+    ]
+    table = pd.DataFrame(rows, columns=["item", "amount", "unit", "unit_price_eur"])
+    return table.assign(total_eur=table.amount * table.unit_price_eur)
+
+
+def map_tables(
+    streets: Streets, pixels: Pixels, case: Location, plan: Plan, params: PointsParams
+) -> dict[str, pd.DataFrame]:
+    table, names, opened = streets.space.table, pixels.names[pixels.sites], plan.opened
+    fibre_m = pixels.fibre_m[np.arange(len(case.homes)), plan.site_of]
+    load = case.loads(plan.site_of)[opened]
+    modules = case.modules(load) if params.equipment == "modular" else np.full(len(load), np.nan)
+    points = {
+        "site": names[opened],
+        "homes": load,
+        "modules": modules,
+        "fill_pct": 100 * load / np.maximum(modules * params.module_homes, 1),
+        "fibre_per_home_m": np.bincount(plan.site_of, fibre_m, case.sites)[opened] / load.clip(1),
+        "forced": case.forced[opened],
+    }
+    squares = {
+        "site": pixels.names,
+        "homes": pixels.homes,
+        "served_by": names[plan.site_of],
+        "fibre_per_home_m": fibre_m / pixels.homes,
+        "state": np.select([pixels.forced, pixels.banned], ["forced", "banned"], "free"),
+    }
+    ends = np.append(names, "Central office")[plan.links]
+    links = {
+        "from": ends[:, 0],
+        "to": ends[:, 1],
+        "length_m": pixels.between_m[tuple(plan.links.T)],
+    }
+    corners = pixels.cells * params.pixel_m
+    if params.distance == "streets":
+        routes = _along_streets(pixels, plan.links)
+    else:
+        routes = _square_corners(streets, pixels, plan.links)
+    return {
+        "points": table(points, shapely.points(pixels.site_xy_m[opened])),
+        "feeder_links": table(links, routes),
+        "pixels": table(squares, shapely.box(*corners.T, *(corners + params.pixel_m).T)),
+        "streets": table({"street": streets.names}, streets.graph.shapes),
+        "offices": table({"office": streets.offices.ids}, shapely.points(streets.offices.xy_m)),
+    }
+
+
+def _along_streets(pixels: Pixels, links: Ints) -> list[shapely.Geometry]:
+    graph, matrix, routes = pixels.graph, pixels.graph.matrix(), []
+    kept = lightest_edges(graph.ends, graph.length_m)
+    edge_of = dict(zip(map(frozenset, graph.ends[kept].tolist()), kept, strict=True))
+    for start, end in np.sort(links, axis=1):
+        sources = pixels.office_nodes if start < 0 else pixels.site_nodes[[start]]
+        before = dijkstra(matrix, indices=sources, min_only=True, return_predecessors=True)[1]
+        node, edges = pixels.site_nodes[end], []
+        while before[node] >= 0:
+            edges.append(edge_of[frozenset((node, before[node]))])
+            node = before[node]
+        pieces = graph.shapes[edges] if edges else [shapely.linestrings(graph.xy_m[[node, node]])]
+        joined = shapely.multilinestrings(pieces)
+        routes.append(shapely.line_merge(joined) if joined.length else pieces[0])
+    return routes
+
+
+def _square_corners(streets: Streets, pixels: Pixels, links: Ints) -> list[shapely.Geometry]:
+    offices, routes = streets.offices.xy_m, []
+    for start, end in np.sort(links, axis=1):
+        last = pixels.site_xy_m[end]
+        nearest = offices[np.abs(offices - last).sum(axis=1).argmin()]
+        first = nearest if start < 0 else pixels.site_xy_m[start]
+        routes.append(shapely.LineString([first, (last[0], first[1]), last]))
+    return routes
