@@ -66,6 +66,8 @@ def frontier_chart(result: Result, frontier: Result | None = None) -> go.Figure:
     figure, kpis = chart("Direct cost (EUR)", "Social cost (EUR)", height=430), result.kpis
     if frontier:
         curve = frontier.tables["frontier"]
+        # At a weight of 0 money is no object, and that one point would squeeze all the others.
+        curve = curve[(curve.alpha > 0) | (result.params["alpha"] < 0.1)]
         figure.add_scatter(
             x=curve.direct_cost_eur,
             y=curve.social_cost_eur,

@@ -1,5 +1,6 @@
 from functools import partial
 
+import geopandas as gpd
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -29,6 +30,7 @@ def run(report):
     lattices(report)
     if OPEN_DATA.exists():
         open_instances(report)
+        examples(report, "Delft's streets with random homes", data=delft())
     examples(report, "coquimbo")
     report.note(
         "Times leave out compilation. The lattices have the shape of Phillipson's (2014) "
@@ -39,9 +41,19 @@ def run(report):
     )
 
 
-def examples(report, name, limit_s=None):
+def delft():
+    streets = gpd.read_parquet(OPEN_DATA / "delft_streets" / "streets.parquet")[["geometry"]]
+    random = np.random.default_rng(0)
+    lines = streets.geometry.sample(8000, replace=True, weights=streets.length, random_state=0)
+    spots = lines.interpolate(random.random(len(lines)), normalized=True).get_coordinates()
+    spots += random.normal(0, 8, spots.shape)
+    homes = gpd.GeoDataFrame(geometry=gpd.points_from_xy(spots.x, spots.y), crs=streets.crs)
+    return {"streets": streets, "buildings": homes.assign(homes=6)}
+
+
+def examples(report, name, limit_s=None, data=None):
     for study in STUDIES:
-        done = measure(partial(engine.run, study, name))
+        done = measure(partial(engine.run, study, data or name))
         report.figure(
             f"`{study}` on {name}, {done.value.kpis['homes']:,.0f} homes, with any reading",
             f"{done.seconds:.1f} s, {done.peak_mb:.0f} MB, gap {done.value.gap:.2%}",

@@ -33,7 +33,8 @@ def frontier(streets: Streets, params: TrenchParams, progress: Progress) -> Outc
         avoided_eur=cheapest.social_cost_eur - curve.social_cost_eur,
     )
     verdict = (
-        f"At the far end, {money(quietest.direct_cost_eur - cheapest.direct_cost_eur)} more than "
+        "If only nuisance counts, paying "
+        f"{money(quietest.direct_cost_eur - cheapest.direct_cost_eur)} more than "
         f"the cheapest plan avoids {money(curve.avoided_eur.max())} of nuisance."
     )
     return Outcome(status="best_found", verdict=verdict, tables={"frontier": curve})
