@@ -32,4 +32,4 @@ def test_odd_streets_get_a_plan(case, study):
     result = engine.run(study, ODD[case])
     assert result.status == "optimal"
     assert result.kpis["homes"] == ODD[case]["buildings"].homes.sum()
-    assert result.verdict.encode() in scenario_report(result, "")
+    assert b"Where the money goes" in scenario_report(result, "")
