@@ -53,8 +53,11 @@ def h2(graph: Graph) -> Plan:
     return tree_on(graph, kou(graph).period >= 0)
 
 
-def local_search(graph: Graph, on: Flags, progress: Progress) -> Plan:
-    """Switch one optional vertex on or off, take the spanning tree, and keep any saving."""
+def local_search(graph: Graph, on: Flags, progress: Progress, slices: float) -> Plan:
+    """Switch one optional vertex on or off, take the spanning tree, and keep any saving.
+
+    It stops after this many `slices` of work.
+    """
     costs = graph.edge_eur[:, 0].copy(), graph.vertex_eur[:, 0].copy()
     size, on = max(_SLICE // (len(graph.ends) + graph.vertices), 1), on.copy()
     while True:
@@ -62,7 +65,8 @@ def local_search(graph: Graph, on: Flags, progress: Progress) -> Plan:
         beside = np.bincount(graph.ends.ravel(), on[graph.ends[:, ::-1]].ravel(), graph.vertices)
         worth = np.flatnonzero(~graph.mandatory & (on | (beside > 1)))
         for start in range(0, len(worth), size):
-            if progress.out_of_time():
+            slices -= 1
+            if slices < 0 or progress.out_of_time():
                 return tree_on(graph, on)
             tried = worth[start : start + size]
             on = tree_kernels.switch(graph.ends, *costs, graph.mandatory, on, tried)

@@ -13,6 +13,7 @@ from engine.study.progress import Progress
 
 # Arcs up to which `best` takes these steps; beyond them, each takes more than seconds.
 _QUICK_PROOF, _QUICK_LAYERS, _QUICK_RESTARTS = 4000, 150_000, 20_000
+_QUICK_SLICES = 40  # of local search, which takes a minute to finish a city
 
 
 @dataclass(frozen=True)
@@ -70,10 +71,10 @@ def _timeless(graph: Graph, flat: Graph, search: Search, progress: Progress) -> 
         if search.method != "local_search":
             starts += _guided(layers, ascent, search, progress)
         starts.sort(key=lambda one: one.cost_eur)
-        plan = starts[0]
+        plan, slices = starts[0], _QUICK_SLICES if search.method == "best" else np.inf
         for start in starts[: None if len(layers.cost) <= _QUICK_RESTARTS else 1]:
             if not is_proven(plan, ascent.eur):
-                trial = heuristics.local_search(small, start.period >= 0, progress)
+                trial = heuristics.local_search(small, start.period >= 0, progress, slices)
                 plan = trial if trial.cost_eur < plan.cost_eur else plan
     found = _proof(layers, ascent, plan, search, progress.part(0.5, 1))
 
