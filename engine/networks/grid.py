@@ -65,6 +65,7 @@ class Grid:
     switch: Flags
     cfpi: Flags
 
+    knows_switches: bool  # whether the data says where disconnectors are
     guards: tuple[tuple[int, int], ...]  # existing cable guards, by their two stations
     candidates: tuple[Candidate, ...] | None  # None: the study chooses the sites
     space: Space

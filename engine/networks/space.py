@@ -12,6 +12,9 @@ import shapely
 from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 
+from engine.networks.arrays import Floats, texts
+from engine.problems import Findings, listing
+
 LON_LAT = "EPSG:4326"
 Shapes = NDArray[np.object_]
 
@@ -62,3 +65,20 @@ class Space:
             geometry=gpd.array.from_shapely(reproject(shapes, self.crs, LON_LAT)),
             crs=LON_LAT if self.crs else None,
         )
+
+
+def positions_m(
+    frame: pd.DataFrame, table: str, crs: str | None, findings: Findings
+) -> tuple[Space, Floats | None]:
+    """The plane of a table of points, and x and y in it; None if the table has no positions."""
+    if "geometry" not in frame:
+        return Space(), None
+    space = Space.around(frame["geometry"], crs)
+    points = space.take(frame["geometry"], crs)
+    lost = texts(frame, "id")[shapely.is_missing(points)]
+    reported = {
+        name for problem in findings.problems if problem.table == table for name in problem.ids
+    }
+    if set(lost) - reported:
+        findings.problem(f"There is no position for {listing(lost)}.", table, ids=lost)
+    return space, np.column_stack([shapely.get_x(points), shapely.get_y(points)])

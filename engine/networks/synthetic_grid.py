@@ -81,6 +81,15 @@ def generate(stations: int, seed: int) -> dict[str, pd.DataFrame]:
     return {"stations": pd.DataFrame(station_table), "lines": pd.DataFrame(line_table)}
 
 
+def generate_fault_prone(stations: int, seed: int) -> dict[str, pd.DataFrame]:
+    """Four times the customers, eight times the faults, room to back-feed, remote sources."""
+    tables = generate(stations, seed)
+    tables["stations"][["customers", "load_kva"]] *= 4
+    tables["stations"]["remote"] = tables["stations"]["source"]
+    tables["lines"][["failures_per_year", "capacity_kva"]] *= 8
+    return tables
+
+
 def _spread(counts: Ints) -> tuple[Ints, Ints]:
     """For groups of these sizes: each member's group, and its place in that group."""
     group = np.repeat(np.arange(len(counts)), counts)

@@ -40,11 +40,18 @@ def decode(name: str, content: bytes, encoding: str | None, findings: Findings) 
     except UnicodeError:
         if encoding:
             raise InputError(f"{name} is not text in the encoding {encoding}.") from None
+    # Other code pages hardly ever form valid UTF-8, so this is UTF-8 with a few damaged bytes.
+    lenient = content.decode("utf-8", "replace")
+    if len(re.findall("[^\x00-\x7f\ufffd]", lenient)) > lenient.count("\ufffd"):
+        row = lenient[: lenient.index("\ufffd")].count("\n") + 1
+        raise InputError(f"{name} is UTF-8, but row {row} has a damaged letter. Type it again.")
     for page in _CODE_PAGES:
         if from_bytes(content, cp_isolation=[page], threshold=0.5).best():
-            findings.note(
-                f"{name} is not UTF-8 and was read in the code page {page}. If accents look "
-                "wrong, save it as UTF-8 or name its encoding (--encoding)."
+            findings.assume(
+                f"encoding of {name}",
+                f"{name} is not UTF-8 and is assumed to be in the code page {page}. If "
+                "accents look "
+                "wrong, save it as UTF-8 or name its encoding (--encoding).",
             )
             return content.decode(page)
     raise InputError(f"{name} is not text in a known encoding. Save it as CSV in UTF-8.")

@@ -15,11 +15,13 @@ from engine.readers.models.model import Model
 from engine.readers.models.pandapower_json import is_pandapower, read_pandapower
 from engine.readers.models.pgm_json import is_pgm, read_pgm
 from engine.readers.models.to_grid import grid_tables
+from engine.readers.models.to_homes import homes_tables
 from engine.readers.raw import RawTable, ReadOptions
 from engine.readers.workbook import read_workbook
 
 _FROM_MODEL: dict[str, Callable[[Model, Findings], dict[str, pd.DataFrame]]] = {
     "grid": grid_tables,
+    "homes": homes_tables,
 }
 
 

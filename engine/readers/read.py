@@ -127,7 +127,8 @@ def _assign(
         elif raw.name not in options.tables:
             rest.append(raw)
     for raw in rest:
-        open_specs = [spec for spec in kind.tables if spec.required and spec.name not in claims]
+        main_specs = [spec for spec in kind.tables if spec.required] or kind.tables
+        open_specs = [spec for spec in main_specs if spec.name not in claims]
         fitting = [spec for spec in open_specs if _fits(kind, spec, raw)]
         if len(raws) == 1 and len(open_specs) == 1:
             fitting = open_specs

@@ -86,6 +86,12 @@ class _Reader:
         self.matches = {name: match for name, (_, match) in chosen.items()}
         columns = {name: raw.columns[index] for name, (index, _) in chosen.items()}
         rows = np.flatnonzero(~_blank_rows(list(columns.values())))
+        if len(rows) > 1 and _is_total(raw, rows[-1]):
+            findings.assume(
+                f"{spec.name}.total",
+                f"The last row of {spec.name} is taken for a total, and left out.",
+            )
+            rows = rows[:-1]
         self.cells = {name: values[rows] for name, values in columns.items()}
         self.row_numbers = rows + raw.first_row
         self.ids = cells.as_text(self.cells["id"]) if "id" in self.cells else None
@@ -114,6 +120,8 @@ class _Reader:
                 values[name] = self._texts(column)
         frame = pd.DataFrame({name: pd.Series(v, dtype=v.dtype) for name, v in values.items()})
         frame.index = self.row_numbers
+        if self.ids is not None and len(self.ids) and (self.ids == "").all():
+            return frame.assign(id=[f"row {number}" for number in self.row_numbers])
         return frame if self.ids is None else frame[self._first_of_each_id(self.ids)]
 
     def _texts(self, column: Column) -> Texts:
@@ -187,7 +195,8 @@ class _Reader:
             ]
             message = f"Used more than once: {listing([*cases, *names[8:]])}."
             self.findings.problem(message, self.spec.name, "id", names)
-        return ~repeated & (ids != "")
+        needed = any(column.name == "id" and column.required for column in self.spec.columns)
+        return ~repeated & ((ids != "") | (not needed))
 
     def _check_overflow(self, rows: np.ndarray) -> None:
         """Cells past the last heading mean that a row's values have shifted."""
@@ -213,6 +222,13 @@ class _Reader:
         ids = () if self.ids is None else filter(None, self.ids[rows])
         message = f"{rule}, but {listing([*cases, *rows[8:]])}."
         self.findings.problem(message, self.spec.name, column, ids)
+
+
+def _is_total(raw: RawTable, row: int) -> bool:
+    """A row whose only word is "total", as spreadsheets add below a table."""
+    texts = cells.as_text(np.array([column[row] for column in raw.columns], dtype=object))
+    words = [headings.simple(text) for text in texts if any(map(str.isalpha, text))]
+    return len(words) == 1 and words[0] in headings.aliases("common", "rows")["total"]
 
 
 def _blank_rows(columns: list[np.ndarray]) -> Flags:

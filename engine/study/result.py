@@ -37,6 +37,7 @@ class Outcome:
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict, repr=False)
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
+    units: Mapping[str, str] = field(default_factory=dict)  # of KPIs whose unit the data sets
 
     @property
     def feasible(self) -> bool:

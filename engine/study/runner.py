@@ -61,6 +61,7 @@ def solve(scenario: Scenario, progress: Progress | None = None) -> Result:
         tables={name: table.reset_index(drop=True) for name, table in outcome.tables.items()},
         warnings=warnings,
         notes=list(outcome.notes),
+        units=dict(outcome.units),
     )
 
 

@@ -63,6 +63,8 @@ def quantity(value: float, unit: str) -> str:
     if len(code) == 3 and code.isupper() and code != "MVA":
         return f"{money(value, code)} {rest}".strip()
     text = large(value) if abs(value) >= 999.5e3 else number(value)
+    if unit == "%" and 99.9 < value < 100:
+        text = number(value, 7)  # availability lives in these digits
     return f"{text}%" if unit == "%" else f"{text} {unit}".strip()
 
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from engine.networks.arrays import Flags, Floats, Ints, flags, look_up, numbers, texts
 from engine.networks.grid import Grid
@@ -14,7 +13,7 @@ from engine.networks.grid_split import by_substation
 from engine.networks.grid_tables import CANDIDATES, GUARDS, LINES, STATIONS
 from engine.networks.schema import Kind, Tables
 from engine.networks.schematic import schematic_positions
-from engine.networks.space import Space
+from engine.networks.space import positions_m
 from engine.networks.tree import orient
 from engine.problems import Findings, listing
 
@@ -34,12 +33,10 @@ def build(tables: Tables, findings: Findings) -> Grid | None:
     customers, load_kva = _customers_and_load(stations, source, findings)
     load_kw, load_kvar = _active_and_reactive(stations, load_kva, findings)
 
-    space, xy_m, routes = Space(), None, np.full(len(lines), None)
-    if "geometry" in stations:
-        space = Space.around(stations["geometry"], tables.crs)
-        xy_m = _positions(stations, space, tables.crs, findings)
-        if "geometry" in lines:
-            routes = space.take(lines["geometry"], tables.crs)
+    space, xy_m = positions_m(stations, "stations", tables.crs, findings)
+    routes = np.full(len(lines), None)
+    if xy_m is not None and "geometry" in lines:
+        routes = space.take(lines["geometry"], tables.crs)
     if xy_m is None:
         xy_m = schematic_positions(orient(source, end_station, is_open), len(stations), end_station)
 
@@ -78,6 +75,7 @@ def build(tables: Tables, findings: Findings) -> Grid | None:
         fuse=_per_end(lines, "fuse"),
         switch=_per_end(lines, "switch"),
         cfpi=_per_end(lines, "cfpi"),
+        knows_switches="switch_from" in lines or "switch_to" in lines,
         guards=(),
         candidates=None,
         space=space,
@@ -203,16 +201,6 @@ def _active_and_reactive(
         findings.assume("stations.load_kw", f"The power factor is assumed to be {POWER_FACTOR}.")
     kw = numbers(stations, "load_kw", POWER_FACTOR * load_kva)
     return kw, numbers(stations, "load_kvar", np.sqrt(np.maximum(load_kva**2 - kw**2, 0)))
-
-
-def _positions(stations: pd.DataFrame, space: Space, crs: str | None, findings: Findings) -> Floats:
-    points = space.take(stations["geometry"], crs)
-    lost = texts(stations, "id")[shapely.is_missing(points)]
-    reported = {name for p in findings.problems if p.table == "stations" for name in p.ids}
-    if set(lost) - reported:
-        message = f"There is no position for {listing(lost)}. Give one for every station or none."
-        findings.problem(message, "stations", ids=lost)
-    return np.column_stack([shapely.get_x(points), shapely.get_y(points)])
 
 
 KIND = Kind(

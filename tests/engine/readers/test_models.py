@@ -11,7 +11,9 @@ from power_grid_model import PowerGridModel, initialize_array
 from power_grid_model.utils import json_serialize
 
 import engine
+from engine.readers import parts
 from engine.solvers.load_flow import LoadFlow
+from engine.solvers.low_voltage_flow import as_built_flow
 from tests.paths import FIXTURES, open_data
 
 SIMBENCH = ["simbench_rural", "simbench_semiurb", "simbench_urban", "simbench_comm"]
@@ -174,3 +176,16 @@ def test_the_ding0_grid_runs_from_its_tables():
     assert data.network.customers.sum() >= loads.number_households.sum() == 5469
     assert_same_flow(data.network, solved(net), 1e-5)
     assert engine.run("saidi", data, max_moved_openings=0).status == "optimal"
+
+
+def test_schutterwald_runs_as_homes_and_keeps_its_load_flow(tmp_path):
+    """All 1,506 houses and 14 transformers, with the loop that it is delivered with."""
+    (tmp_path / "net.json").write_text(saved("lv_schutterwald"))
+    data = engine.load("coincidence", tmp_path / "net.json")
+    net, ours = solved(pp.from_json_string(saved("lv_schutterwald"))), as_built_flow(data.network)
+    assert data.network.source.sum() == 14
+    np.testing.assert_allclose(ours.voltage_pu, net.res_bus.vm_pu[net.bus.vn_kv < 1], atol=5e-4)
+    assert ours.loss_kw == pytest.approx(1000 * net.res_line.pl_mw.sum(), rel=5e-3)
+    areas = [parts.as_dataset(data, *part) for part in parts.split(data).items()]
+    smallest = min(areas, key=lambda area: len(area.tables.frames["homes"]))
+    assert engine.run("coincidence", smallest).kpis["cost_per_home"] > 0

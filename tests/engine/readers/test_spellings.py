@@ -170,3 +170,11 @@ def test_a_meshed_grid_is_offered_open_points_that_make_it_radial():
     (end,) = data.network.is_open.nonzero()[0]
     assert data.network.end_name(end) in str(refusal.value)
     assert data.network.end_name(end) in data.assumed["lines.open_to"]
+
+
+def test_a_total_row_and_a_code_page_are_marked_as_assumed():
+    """The total is no station, and both show beside every result."""
+    stations = "id,source,customers\nH,1,0\nA,0,5\nMüller,0,2\nTotaal,1,7\n".encode("cp1252")
+    data = read({"stations.csv": stations, "lines.csv": LINES + "M,A,Müller,1\n"}).valid()
+    assert list(data.network.station_ids) == ["H", "A", "Müller"]
+    assert all(words in " ".join(data.assumed.values()) for words in ("total", "cp1252"))
