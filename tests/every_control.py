@@ -4,7 +4,7 @@ import json
 
 import engine
 from engine.catalogue import study_named
-from engine.study.params import declared
+from engine.study.params import Row, declared
 
 
 def idle_controls(study, data=None, base=None, settings=()):
@@ -12,7 +12,7 @@ def idle_controls(study, data=None, base=None, settings=()):
 
     `data` and `base` make a case that solves quickly. Where a parameter does nothing there, each
     of `settings` is tried on top of it in turn: other values, and maybe `data` or `analysis`.
-    A list or table has no ends, so it needs a setting that gives it another value.
+    A list or an empty table needs a setting that gives it another value.
     """
     seen = {}
 
@@ -22,6 +22,16 @@ def idle_controls(study, data=None, base=None, settings=()):
             seen[key] = _output(study, values)
         return seen[key]
 
+    def matters(spec, values):
+        # Both ends may be refused, or be alike, so look between them too.
+        here, outputs = values.get(spec.name, spec.default), {output(values)}
+        for other in [*_near(spec, here), *_ends(spec)]:
+            if other != here:
+                outputs.add(output({**values, spec.name: other}))
+            if len(outputs - {None}) > 1:
+                return True
+        return False
+
     specs, idle = declared(study_named(study).params), []
     start = {"data": data and engine.load(study, data), **(base or {})}
     if "time_limit_s" in specs:
@@ -29,18 +39,10 @@ def idle_controls(study, data=None, base=None, settings=()):
         start["time_limit_s"] = 1
     for name, spec in specs.items():
         shown = {other: allowed[0] for other, allowed in spec.only_if.items()}
-        for setting in ({}, *settings):
-            values = {**start, **shown, **setting}
-            here = values.get(name, spec.default)
-            ends = [{**values, name: end} for end in _ends(spec) if end != here]
-            outputs = {output(one) for one in [values, *ends]}
-            if len(outputs - {None}) > 1 or name == "time_limit_s":
-                break
-            # Both ends may be refused, or be alike, so look between them too.
-            between = [{**values, name: one} for one in _near(spec, here)]
-            if len({*outputs, *map(output, between)} - {None}) > 1:
-                break
-        else:
+        for end in _ends(spec):
+            output({**start, **shown, name: end})
+        cases = ({**start, **shown, **setting} for setting in ({}, *settings))
+        if name != "time_limit_s" and not any(matters(spec, values) for values in cases):
             idle.append(name)
     return idle
 
@@ -54,9 +56,17 @@ def _ends(spec):
 
 
 def _near(spec, value):
-    if spec.type not in ("whole", "number") or not value:
-        return []
-    return [value - 1, value + 1] if spec.type == "whole" else [0.9 * value, 1.1 * value]
+    if spec.type == "table" and value and isinstance(value[0], Row | dict):
+        rows = [dict(row) for row in value]
+        return [
+            rows[:-1],
+            [{k: 0.9 * v if isinstance(v, float) else v for k, v in row.items()} for row in rows],
+        ]
+    if spec.type == "whole" and value is not None:
+        return [value + 1, value - 1]
+    if spec.type == "number" and value:
+        return [0.9 * value, 1.1 * value]
+    return ["CHF"] * (spec.type == "text")
 
 
 def _output(study, values):

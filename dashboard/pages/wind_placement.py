@@ -1,0 +1,75 @@
+"""Where does wind cut line loss most?"""
+
+import streamlit as st
+
+from dashboard.components import form, show
+from dashboard.components.study_page import open_study
+from dashboard.figures import wind_placement as figures
+
+WHEN = {"after": "With the plan", "before": "Today"}
+LINES = {"flow": "Flow", "change": "Change in loss"}
+
+
+def plan() -> None:
+    show.table(page.result, "placement", "No units are placed.")
+    st.subheader("Zones, and the flows between them")
+    show.table(page.result, "zones")
+    show.table(page.result, "exchanges", "")
+
+
+def capacity() -> None:
+    if found := page.analysis("capacity"):
+        show.text(found.verdict)
+        show.chart(figures.capacity_chart(found))
+        st.subheader("The best bus for one steady unit, by its size")
+        show.table(found, "single_site")
+
+
+def options() -> None:
+    if found := page.analysis("options"):
+        show.text(found.verdict)
+        show.chart(figures.options_chart(found))
+        show.table(found, "options")
+    st.subheader("Add your own plan")
+    form.table_editor(page.draft, "own_plan", "tab")
+
+
+def variance() -> None:
+    show.quiet(
+        "A separate question, on the publication's Dutch wind statistics and without a grid."
+    )
+    form.control(page.draft, "risk_aversion", "tab")
+    if found := page.analysis("dutch_zones"):
+        show.text(found.verdict)
+        left, right = st.columns(2)
+        with left:
+            show.chart(figures.frontier_chart(found), "More wind comes with more spread")
+        with right:
+            show.chart(figures.split_chart(found), "The split at each weight")
+        show.chart(figures.histogram_chart(found), "Spreading makes calm and full output rarer")
+
+
+def load_flows() -> None:
+    st.subheader("The kinds of load flow")
+    if found := page.analysis("flow_models"):
+        show.bullets([found.verdict, *found.warnings])
+        show.table(found, "flow_models")
+
+
+page = open_study("wind-placement")
+left, right = st.columns([6, 4])
+with right:
+    with st.container(horizontal=True, gap="large"):
+        when = st.radio("Show", list(WHEN), format_func=WHEN.__getitem__, key="wind-when")
+        lines = st.radio("Lines by", list(LINES), format_func=LINES.__getitem__, key="wind-lines")
+    show.chart(figures.zone_chart(page.result))
+with left:
+    page.map(figures.wind_map(page.result, when, lines), share=0.6)
+
+tabs = {
+    "The plan": plan,
+    "More wind": capacity,
+    "Options": options,
+    "Yield against variance": variance,
+}
+page.tabs(tabs, load_flows)

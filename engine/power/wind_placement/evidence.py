@@ -1,0 +1,62 @@
+"""Phillipson (2014), section 4.3, beside our figures."""
+
+import numpy as np
+import pandas as pd
+
+from engine.power.wind_placement import dutch
+from engine.power.wind_placement.params import WindParams
+from engine.study.evidence import Evidence
+
+_FITTED = "The cut-in and rated speeds are not printed, and were fitted to this table."
+_PUBLISHED_BASE_LOSS_MW = 7.5
+
+
+def cases() -> list[Evidence]:
+    splits = pd.read_csv(dutch.REFERENCE / "mean_variance_table_4_4.csv").to_numpy()
+    same = sum((dutch.best_split(row[0])[0] == row[1:7]).all() for row in splits)
+    output = dutch.output(WindParams(draws=100_000))
+    ratio = output[:, dutch.GRONINGEN].var() / output.mean(axis=1).var()
+    levels = np.array([0.0, 1.0, 2.0])
+    floor = _PUBLISHED_BASE_LOSS_MW * (1 - levels.mean() ** 2 / (levels**2).mean())
+    found = [
+        Evidence("Splits of 20 turbines that match, of nine", "Table 4.4", 9, same, "reproduced"),
+        Evidence(
+            "Variance of output in Groningen over that of an even split",
+            "Section 4.3.4",
+            1.5,
+            ratio,
+            "calibrated",
+            tolerance=0.1,
+            reason="With the power curve that was fitted to Table 4.7.",
+        ),
+        Evidence(
+            "Least loss that three-point units can reach",
+            "Table 4.6",
+            3.0,
+            floor,
+            "reproduced",
+            "MW",
+            0.05,
+        ),
+    ]
+    placements = pd.read_csv(dutch.REFERENCE / "placement_tables_4_5_to_4_7.csv")
+    factor = output.mean(axis=0)[[0, 1, 2, 3, dutch.GRONINGEN]]
+    for row in placements[placements["output"] == "wind"].itertuples():
+        units = [
+            row.coast_brabant,
+            row.zuiderzee,
+            row.inlands,
+            row.limburg,
+            row.groningen_friesland,
+        ]
+        what, printed = f"Mean output of {row.units} units of {row.unit_mw:,} MW", row.mean_total_mw
+        ours = float(row.unit_mw * factor @ units)
+        found.append(
+            Evidence(what, "Table 4.7", printed, ours, "calibrated", "MW", 0.03 * printed, _FITTED)
+        )
+    reason = "The Dutch grid's branches and balances are not published."
+    what = "Loss after placing 30 steady units of 100 MW"
+    return [
+        *found,
+        Evidence(what, "Table 4.5", 3.71, None, "inputs unpublished", "MW", reason=reason),
+    ]
