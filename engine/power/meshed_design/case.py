@@ -1,0 +1,61 @@
+"""Data and parameters as the arrays that the methods work on.
+
+A design is an array of sites by sites by types, symmetric, that counts new cables.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from engine.networks.arrays import Flags, Floats, Ints
+from engine.networks.sites import Sites
+from engine.power.meshed_design.params import MeshParams
+
+
+class Case(NamedTuple):
+    km: Floats
+    demand_mva: Floats
+    surplus_mva: Floats  # production less demand
+    capacity_mva: Floats
+    price: Floats  # per km
+    types: int  # the first so many may be bought
+    existing: Ints
+    forced: Flags  # and without a cable today
+    allowed: Flags
+    most: int  # new cables per link
+    two_neighbours: bool
+    connected: bool
+
+
+def make_case(sites: Sites, params: MeshParams) -> Case:
+    forced, forbidden = sites.forced.copy(), sites.forbidden | np.eye(len(sites.ids), dtype=bool)
+    index = {name: number for number, name in enumerate(sites.ids)}
+    for row in params.link_rules:
+        pair = [index[row.site], index[row.other_site]]
+        forced[pair, pair[::-1]] = row.rule == "forced"
+        forbidden[pair, pair[::-1]] = row.rule == "forbidden"
+    demand_mva = sites.demand_mva * (1 + params.demand_growth_pct / 100)
+    published = params.model == "reserve_demand"
+    return Case(
+        km=cdist(sites.xy_m, sites.xy_m) / 1000,
+        demand_mva=demand_mva,
+        surplus_mva=sites.production_mva - demand_mva,
+        capacity_mva=sites.capacity_mva.copy(),
+        price=sites.cost_per_km.copy(),
+        types=len(sites.capacity_mva) if params.cable_types == "all" else 1,
+        existing=sites.existing.copy(),
+        forced=forced & ~sites.existing.any(axis=2),
+        allowed=~forbidden,
+        most=params.max_cables_per_link,
+        two_neighbours=params.two_neighbours or published,
+        connected=params.connected or published,
+    )
+
+
+def cost(case: Case, design: Ints) -> float:
+    return float((case.km * (design @ case.price)).sum() / 2)
+
+
+def no_cables(case: Case) -> Ints:
+    return np.zeros_like(case.existing)
