@@ -1,0 +1,24 @@
+import engine
+from tests.benchmarks.harness import measure
+
+TITLE = "generator mix"
+
+
+def run(report):
+    engine.run("generator-mix", homes=5, period="four_days")  # loads the profiles
+    tenfold = {
+        "homes": 2500,
+        "phases": 150,
+        "transformer_kw": 4000,
+        "battery_kwh": 5000,
+        "battery_kw": 1000,
+    }
+    for what, values in (
+        ("250 homes by 2,688 steps with a battery, whole run with the year's replay", {}),
+        ("Ten times the homes, phases, transformer and battery", tenfold),
+        ("250 homes that all differ", {"varied_homes": True}),
+    ):
+        timed = measure(lambda values=values: engine.run("generator-mix", battery=True, **values))
+        figure = f"{timed.seconds:.1f} s, {timed.peak_mb:.0f} MB; gap {timed.value.gap:.2%}"
+        met = timed.seconds <= 10 and timed.peak_mb <= 1000 and timed.value.gap <= 0.005
+        report.figure(what, figure, *(() if values else ("about 10 s, 1 GB; 0.5%", met)))
