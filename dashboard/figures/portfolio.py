@@ -39,6 +39,20 @@ PORTFOLIOS = {
         gain="customer_minutes_saved",
         gain_label="Customer minutes saved a year",
     ),
+    "optimal-mix": Portfolio(
+        "synthetic-grid:stations=2000,seed=1",
+        "substation",
+        ("cost_eur", "profit_eur", "cml_before", "cml_after", "devices"),
+        gain="net_value_eur",
+        gain_label="Profit (EUR)",
+    ),
+    "coincidence": Portfolio(
+        "schutterwald",
+        "transformer area",
+        ("cost", "homes", "length_m"),
+        sweep={"scenario": "base,increased,ev,pv"},
+        per="homes",
+    ),
 }
 
 

@@ -1,0 +1,1 @@
+"""The most profitable breakers, cable guards and intelligent substations."""

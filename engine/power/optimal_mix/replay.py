@@ -1,0 +1,142 @@
+"""One fault step by step, and the AC check of the states in which faults end."""
+
+import numpy as np
+import pandas as pd
+
+from engine.networks.arrays import Flags
+from engine.networks.grid import Grid
+from engine.power.optimal_mix.checker import graph_of, times_of
+from engine.power.optimal_mix.evaluator import NOTHING, Evaluator
+from engine.power.optimal_mix.methods import find_mix
+from engine.power.optimal_mix.params import MixParams
+from engine.power.optimal_mix.simulator import Equipment, Outage, Step
+from engine.power.optimal_mix.switch_planner import plan_switching
+from engine.solvers.load_flow import LoadFlow, obstacle
+from engine.study.progress import Progress
+from engine.study.result import Outcome
+from engine.study.words import count, large, number
+
+_LOWEST_PU = 0.90  # the lower limit of EN 50160
+_MOST_CHECKED, _BATCH = 400, 20
+
+
+def _prepared(grid: Grid, params: MixParams, progress: Progress) -> tuple[Equipment, list[int]]:
+    """The mix's equipment, and all lines from the costliest today downward."""
+    evaluator, minutes = Evaluator(grid, params, progress), np.zeros(grid.tree.root)
+    for index, route in enumerate(evaluator.routes):
+        minutes[route.vertices] = evaluator.details(index, NOTHING)[0]
+    mix = [evaluator.devices[index] for index in find_mix(evaluator, progress.part(0, 0.7)).mix]
+    lines = grid.stations + np.argsort(-minutes[grid.stations :], kind="stable")
+    return Equipment.of(graph_of(grid), mix), lines.tolist()
+
+
+def _sentence(grid: Grid, step: Step) -> str:
+    if step.action == "trip":
+        return (
+            f"The breaker {grid.end_name(step.sites[0])} trips; "
+            f"{count(len(step.suspects), 'line')} under suspicion"
+        )
+    if step.action == "read":
+        return (
+            f"The crew reads the indicators at {grid.station_ids[step.sites[0]]}; "
+            f"{count(len(step.suspects), 'line')} left"
+        )
+    if step.action == "switch":
+        return f"{grid.end_name(step.sites[0])} is opened and {grid.end_name(step.sites[1])} closed"
+    return "Generators feed the rest"
+
+
+def replay(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
+    graph, (equipment, lines) = graph_of(grid), _prepared(grid, params, progress)
+    fault = (
+        grid.stations + list(grid.line_ids).index(params.replay_line)
+        if params.replay_line
+        else lines[0]
+    )
+    outages = {
+        case: Outage(graph, fitted, times_of(params), fault)
+        for case, fitted in (("Today", Equipment.of(graph, ())), ("With the mix", equipment))
+    }
+    steps, states, ids = [], [], np.concatenate([grid.station_ids, grid.line_ids])
+    for case, outage in outages.items():
+        for index, step in enumerate(outage.steps, 1):
+            dark = sum(graph.customers[vertex] for vertex in step.dark)
+            steps.append(
+                (case, index, step.minute, _sentence(grid, step), dark, 100 * step.loading)
+            )
+            states += [
+                (case, index, "dark", ids[v]) for v in sorted(step.dark) if v >= grid.stations
+            ]
+            states += [(case, index, "suspect", ids[vertex]) for vertex in sorted(step.suspects)]
+            acting = step.sites if step.action == "read" else grid.end_station[list(step.sites)]
+            states += [(case, index, "acting", ids[station]) for station in acting]
+            states.append((case, index, "fault", ids[fault]))
+
+    today, then = outages.values()
+    plan = plan_switching(graph, then.steps[0].sites[0], fault, progress)
+    actions = [("Cut out", ids[fault])]
+    notes = ["The Switch Planner finds no plan that feeds every station within capacity."]
+    if plan:
+        actions += [("Open", ids[line]) for line in plan.open] + [
+            ("Close", grid.end_name(t)) for t in plan.close
+        ]
+        notes = ["The Switch Planner feeds every station with the switching below."]
+    tables = {
+        "steps": pd.DataFrame(
+            steps,
+            columns=["case", "step", "minute", "action", "customers_dark", "feed_loading_pct"],
+        ),
+        "step_states": pd.DataFrame(states, columns=["case", "step", "kind", "id"]),
+        "switch_plan": pd.DataFrame(actions if plan else [], columns=["action", "site"]),
+    }
+    if not obstacle(grid):
+        tables["back_feeds"] = _ac_check(grid, [then], progress)
+    verdict = (
+        f"A fault on {ids[fault]} costs {large(today.customer_minutes)} customer minutes today, "
+        f"and {large(then.customer_minutes)} with the mix."
+    )
+    if fault in equipment.guarded:
+        verdict += f" A cable guard also prevents {params.guard_prevention_pct:g}% of such faults."
+    return Outcome(status="evaluated", verdict=verdict, tables=tables, notes=notes)
+
+
+def _final_state(grid: Grid, outage: Outage) -> Flags:
+    state = grid.is_open.copy()
+    state[list(outage.flipped)] ^= True
+    return state
+
+
+def _ac_check(grid: Grid, outages: list[Outage], progress: Progress) -> pd.DataFrame:
+    flow, parts = LoadFlow(grid), []
+    for start in range(0, len(outages), _BATCH):
+        progress.update(start / len(outages), "Running the load flows")
+        flows = flow.run(
+            np.array([_final_state(grid, one) for one in outages[start : start + _BATCH]])
+        )
+        lowest = np.where(flows.voltage_pu == 0, np.inf, flows.voltage_pu).min(axis=1)
+        parts.append(np.column_stack([lowest, 100 * flows.loading.max(axis=1)]))
+    table = pd.DataFrame(np.vstack(parts), columns=["lowest_voltage_pu", "highest_loading_pct"])
+    table.insert(0, "line", [grid.line_ids[one.fault - grid.stations] for one in outages])
+    return table.assign(
+        passes=(table.lowest_voltage_pu >= _LOWEST_PU) & (table.highest_loading_pct <= 100)
+    )
+
+
+def back_feeds(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
+    if reason := obstacle(grid):
+        return Outcome(status="evaluated", verdict=f"No AC check is possible, as {reason}.")
+    equipment, lines = _prepared(grid, params, progress)
+    outages = [
+        Outage(graph_of(grid), equipment, times_of(params), line) for line in lines[:_MOST_CHECKED]
+    ]
+    table = _ac_check(grid, outages, progress.part(0.7, 1)).sort_values(
+        ["passes", "lowest_voltage_pu"]
+    )
+    which = "faults" if len(lines) <= _MOST_CHECKED else "costliest faults"
+    verdict = (
+        f"At peak load, {table.passes.sum():,} of the {len(table):,} {which} end with "
+        "every line within "
+        f"its rating and every station at {_LOWEST_PU:.2f} pu or more; the lowest voltage is "
+        f"{number(table.lowest_voltage_pu.min())} pu. The search itself tests only added-up loads."
+    )
+    return Outcome(status="evaluated", verdict=verdict, tables={"back_feeds": table})

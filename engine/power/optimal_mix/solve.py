@@ -1,0 +1,112 @@
+"""Runs the Optimal Mix study."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from engine.networks.grid import Grid
+from engine.power.optimal_mix import checker, exact, tables
+from engine.power.optimal_mix.devices import DEVICE_WORDS, KINDS
+from engine.power.optimal_mix.evaluator import CENT, Evaluator
+from engine.power.optimal_mix.methods import find_mix
+from engine.power.optimal_mix.params import MixParams
+from engine.power.optimal_mix.worked_example import worked_example
+from engine.problems import listing
+from engine.study.progress import Progress
+from engine.study.result import Outcome, Status
+from engine.study.words import count, money, number
+
+
+def warm_up() -> None:
+    exact.best(Evaluator(worked_example(), MixParams(), Progress()), Progress())
+
+
+def solve(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
+    evaluator = Evaluator(grid, params, progress)
+    found = find_mix(evaluator, progress.part(0, 0.85))
+    mix, profit, simulations = found.mix, evaluator.profit(found.mix), evaluator.simulations
+    devices = [evaluator.devices[index] for index in sorted(mix)]
+    progress.update(0.85, "Checking every fault with the plain simulator")
+    checker.check(grid, params, devices, profit, progress)
+
+    made = {"devices": tables.shopping_list(evaluator, mix), **tables.grid_tables(evaluator, found)}
+    before, after = made["routes"]["cml_before"].sum(), made["routes"]["cml_after"].sum()
+    cost, kinds = evaluator.cost(mix), Counter(device.kind for device in devices)
+    yearly_eur = params.cml_value_eur * (before - after)
+    value = {
+        "Outage minutes saved": params.present_value_factor * yearly_eur,
+        "Indicators spared": params.cfpi_credit_eur * checker.spared_indicators(grid, devices),
+        **{f"{DEVICE_WORDS[k]}s": -sum(d.cost_eur for d in devices if d.kind == k) for k in KINDS},
+    }
+    made["value"] = pd.DataFrame(value.items(), columns=["item", "amount_eur"])
+    made["bill"] = tables.bill(made["devices"])
+    made["budget_curve"] = tables.budget_curve(evaluator, mix, before - after)
+    kpis = {
+        "profit_eur": profit,
+        "cost_eur": cost,
+        "cml_before": before,
+        "cml_after": after,
+        "saidi_before_min": before / grid.customers.sum(),
+        "saidi_after_min": after / grid.customers.sum(),
+        "payback_years": cost / yearly_eur if yearly_eur > 0 else np.nan,
+        "devices": len(mix),
+        "breakers": kinds["cb"],
+        "guards": kinds["scg"],
+        "substations": kinds["iss"],
+        "routes": len(evaluator.routes),
+        "proven_routes": len(found.proven),
+        "simulations": simulations,
+    }
+    bound = None if found.bound is None else max(found.bound, profit)
+    status: Status = (
+        "optimal"
+        if bound is not None and bound <= profit + 2 * CENT + 1e-9 * abs(profit)
+        else "best_found"
+    )
+    return Outcome(
+        status="evaluated" if params.method == "own" else status,
+        verdict=_verdict(kinds, kpis),
+        objective=profit,
+        bound=profit if status == "optimal" else bound,
+        kpis=kpis,
+        tables=made,
+        warnings=_warnings(evaluator, kpis, status),
+        notes=[
+            "The crew's rules are our reading of the publication's outline, not "
+            "Alliander's own model."
+        ],
+    )
+
+
+def _verdict(kinds: Counter[str], kpis: dict[str, float]) -> str:
+    before, after = kpis["saidi_before_min"], kpis["saidi_after_min"]
+    if not kinds:
+        return (
+            f"No device is bought, so outages stay at {number(before)} minutes per customer a year."
+        )
+    bought = listing(
+        count(kinds[kind], DEVICE_WORDS[kind].lower()) for kind in KINDS[::-1] if kinds[kind]
+    )
+    return (
+        f"Investing {money(kpis['cost_eur'])} in {bought} takes outages from {number(before)} to "
+        f"{number(after)} minutes per customer a year, for a "
+        f"{'profit' if kpis['profit_eur'] >= 0 else 'loss'} of {money(abs(kpis['profit_eur']))}."
+    )
+
+
+def _warnings(evaluator: Evaluator, kpis: dict[str, float], status: Status) -> list[str]:
+    grid, warnings = evaluator.grid, []
+    if evaluator.params.method == "best" and status != "optimal":
+        unproven = f"{kpis['routes'] - kpis['proven_routes']} of {count(kpis['routes'], 'route')}"
+        warnings.append(f"On {unproven}, this is the best mix found, without a proof.")
+    if kpis["cost_eur"] > evaluator.budget_eur + CENT:
+        warnings.append(
+            f"Your mix is {money(kpis['cost_eur'] - evaluator.budget_eur)} over the budget."
+        )
+    if grid.fuse.any() or grid.backup.any():
+        warnings.append(
+            "This model has no fuses and no supply from outside the grid, so those in the "
+            "data are ignored."
+        )
+    return warnings

@@ -1,0 +1,376 @@
+import itertools
+import math
+from random import Random
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import engine
+from engine.power.optimal_mix import brute_force, checker, evidence, kernels
+from engine.power.optimal_mix.evaluator import Evaluator
+from engine.power.optimal_mix.params import METHODS, MixParams
+from engine.power.optimal_mix.simulator import Equipment, Outage
+from engine.power.optimal_mix.switch_planner import plan_switching
+from engine.power.optimal_mix.worked_example import tables as example
+from engine.study.progress import Progress
+from tests.every_control import idle_controls
+from tests.paths import FIXTURES
+
+STUDY = "optimal-mix"
+PROFITS = pd.read_csv(FIXTURES / "optimal-mix" / "example_profits.csv")
+MINUTES = pd.read_csv(FIXTURES / "optimal-mix" / "example_outage_minutes.csv")
+
+
+def variant(name):
+    frames = example()
+    frames["stations"]["remote"] = (frames["stations"]["id"] == "H") & (name == "H_remote")
+    lines = frames["lines"]
+    lines["capacity_kva"] = np.where((lines["id"] == "s6") & (name == "s6_capacity_900"), 900, 2000)
+    lines["cfpi_from"] = (lines["id"] == "s3") & (name == "cfpi_s3@B")
+    return frames
+
+
+def random_tables(seed, size=11, ties=3, devices=None):
+    """Two sources, with ties anywhere, tight cables, and all kinds of existing equipment."""
+    random = np.random.default_rng(seed)
+    parents = [0, 1, 0] + [int(random.integers(max(2, s - 4), s)) for s in range(5, size)]
+    load = np.append(
+        [0, 0], random.choice([0, 50, 50, 100, 200], size - 2) + np.eye(size - 2, dtype=int)[0]
+    )
+    carried = load.copy()
+    for station in range(size - 1, 1, -1):
+        carried[parents[station - 2]] += carried[station]
+    pairs = [
+        *zip(parents, range(2, size), strict=True),
+        *(random.choice(range(2, size), 2, replace=False) for _ in range(ties)),
+    ]
+    lines = pd.DataFrame(pairs, columns=["from", "to"]).assign(
+        id=[f"L{n}" for n in range(len(pairs))]
+    )
+    lines["open_to"] = lines.index >= size - 2
+    lines["failures_per_year"] = random.uniform(0.02, 0.6, len(lines))
+    lines["capacity_kva"] = np.append(carried[2:], [0] * ties) + random.choice(
+        [50, 150, 300, 900], len(lines)
+    )
+    lines[["cfpi_from", "cfpi_to"]] = random.random((len(lines), 2)) < 0.1
+    lines["breaker_to"] = lines.index == random.integers(2 * len(lines))
+    stations = pd.DataFrame(
+        {"id": range(size), "source": np.arange(size) < 2, "customers": load, "load_kva": load}
+    )
+    frames = {"stations": stations.assign(remote=random.random(size) < 0.15), "lines": lines}
+    if seed % 4 == 0:
+        frames["guards"] = lines.loc[[4], ["from", "to"]]
+    if devices:
+        every = evaluator_for(frames, guard_sections=2).devices
+        picked = Random(seed).sample(every, min(devices, len(every)))
+        frames["candidates"] = pd.DataFrame(
+            [(d.kind, d.site) for d in picked], columns=["device", "site"]
+        )
+    return frames
+
+
+def evaluator_for(frames, **values):
+    return Evaluator(engine.load(STUDY, frames).network, MixParams(**values), Progress())
+
+
+def outages(evaluator, mix):
+    graph, times = checker.graph_of(evaluator.grid), checker.times_of(evaluator.params)
+    equipment = Equipment.of(graph, [evaluator.devices[index] for index in mix])
+    return [
+        Outage(graph, equipment, times, evaluator.grid.stations + line)
+        for line in range(evaluator.grid.lines)
+    ]
+
+
+def every_mix(evaluator):
+    devices = range(len(evaluator.devices))
+    return [
+        frozenset(some)
+        for n in range(len(devices) + 1)
+        for some in itertools.combinations(devices, n)
+    ]
+
+
+def test_the_publications_figures():
+    """The break-even savings of the three devices."""
+    assert all(case.holds for case in evidence.cases())
+
+
+@pytest.mark.parametrize(
+    "row", list(PROFITS.itertuples()), ids=lambda row: f"{row.variant} {row.mix}"
+)
+def test_each_case_of_the_worked_example(row):
+    """Profit to the cent through the API, and every station's minutes under every fault."""
+    names = [] if row.mix == "empty" else row.mix.split()
+    kpis = engine.run(STUDY, variant(row.variant), method="own", own_devices=names).kpis
+    expected = [row.expected_cml, row.cost_eur, row.profit_eur]
+    assert [kpis["cml_after"], kpis["cost_eur"], kpis["profit_eur"]] == pytest.approx(
+        expected, abs=0.005
+    )
+    evaluator = evaluator_for(variant(row.variant))
+    mix = [
+        i for i, device in enumerate(evaluator.devices) if device.name.lower() in row.mix.lower()
+    ]
+    ours = [
+        [outage.minutes.get(station, 0) for station in range(1, 7)]
+        for outage in outages(evaluator, mix)
+    ]
+    listed = MINUTES[(MINUTES["variant"] == row.variant) & (MINUTES["mix"] == row.mix)]
+    assert ours == listed[list("ABCDEF")].to_numpy().tolist()
+
+
+def test_the_worked_examples_searches():
+    """The optimum, where Greedy stops, the number of mixes, and the estimator's overestimate."""
+    best = engine.run(STUDY, example())
+    assert (best.status, best.objective) == ("optimal", pytest.approx(191_917, abs=0.005))
+    assert set(best.tables["devices"]["site"]) == {"H-C", "s4@C", "s5@B"}
+    assert engine.run(STUDY, example(), method="greedy").objective == pytest.approx(
+        187_280, abs=0.005
+    )
+    assert engine.run(STUDY, example(), method="baseline").objective == pytest.approx(
+        191_917, abs=0.005
+    )
+    evaluator = evaluator_for(example())
+    assert sum(math.isfinite(evaluator.profit(mix)) for mix in every_mix(evaluator)) == 112
+    mix = frozenset(
+        i for i, device in enumerate(evaluator.devices) if device.site in ("H-C", "s3@B")
+    )
+    estimated = sum(
+        brute_force.estimate(evaluator, r, [mix & own], 1).sum()
+        for r, own in enumerate(evaluator.bearing)
+    )
+    assert estimated == pytest.approx(6058.15)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_compiled_equals_plain_and_the_floor_lies_below(seed):
+    """Fault by fault, on random grids with random mixes. The plain one keeps its invariants."""
+    evaluator = evaluator_for(random_tables(seed, 14, 4), guard_sections=2, max_series=10)
+    grid, random = evaluator.grid, Random(seed)
+    for share in (0, 0.1, 0.3):
+        mix = frozenset(i for i in range(len(evaluator.devices)) if random.random() < share)
+        plain, compiled, waits = (
+            outages(evaluator, mix),
+            np.zeros(grid.tree.root),
+            np.zeros(grid.tree.root),
+        )
+        for number, route in enumerate(evaluator.routes):
+            own, size = mix & evaluator.bearing[number], route.arrays.own
+            compiled[route.vertices], waits[route.vertices] = evaluator.details(number, own)
+            state = np.where(
+                [random.random() < 0.3 for _ in route.devices],
+                kernels.UNDECIDED,
+                evaluator.state(number, own),
+            )
+            scratch = np.zeros((size, size)), np.zeros((size, size, 11))
+            floor = kernels.lower_bound(
+                route.arrays,
+                evaluator.work[number],
+                evaluator.terms,
+                state.astype(np.int64),
+                *scratch,
+            )
+            assert floor <= evaluator.burden(number, own) + 1e-6
+        rates = [
+            rate * (0.29 if o.fault in o.equipment.guarded else 1)
+            for rate, o in zip(grid.failures_per_year, plain, strict=True)
+        ]
+        np.testing.assert_allclose(
+            compiled[grid.stations :], np.multiply(rates, [o.customer_minutes for o in plain])
+        )
+        assert waits[: grid.stations] @ grid.customers == pytest.approx(compiled.sum())
+        checker.check(
+            grid,
+            evaluator.params,
+            [evaluator.devices[i] for i in mix],
+            evaluator.profit(mix),
+            Progress(),
+        )
+        for outage in plain:
+            assert all(later.dark <= step.dark for step, later in itertools.pairwise(outage.steps))
+            assert all(
+                outage.fault in s.suspects and s.suspects <= s.dark
+                for s in outage.steps
+                if s.action != "generator"
+            )
+            assert not any(step.loading > 1 for step in outage.steps)
+            assert all(t == 10 or t >= 52 for t in outage.minutes.values())
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_interruptions_equal_those_of_the_saidi_study(seed):
+    """The two studies share their first step."""
+    frames = random_tables(seed)
+    evaluator = evaluator_for(frames)
+    customers = evaluator.grid.customers
+    cut_off = [
+        sum(customers[v] for v in o.minutes if v < len(customers)) for o in outages(evaluator, [])
+    ]
+    theirs = engine.run("saidi", frames, budget_eur=0).kpis["interruptions_before"]
+    assert evaluator.grid.failures_per_year @ cut_off == pytest.approx(theirs)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_best_equals_enumeration(seed):
+    """With shared substations that pay. The bound alone, without any branching, lies above."""
+    frames, values = (
+        random_tables(seed, devices=11),
+        {"iss_cost_eur": 25_000, "max_series": 2 + seed % 2},
+    )
+    evaluator = evaluator_for(frames, **values)
+    profits = {mix: evaluator.profit(mix) for mix in every_mix(evaluator)}
+    result = engine.run(STUDY, frames, **values)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(max(profits.values())))
+    assert engine.run(STUDY, frames, max_nodes=0, **values).bound >= result.objective - 0.01
+    assert (
+        engine.run(STUDY, frames, **values | {"iss_cost_eur": 9_000}).objective
+        >= result.objective - 0.01
+    )
+    for cost, _, profit in result.tables["budget_curve"].to_numpy():
+        assert (
+            profit
+            <= max(p for mix, p in profits.items() if evaluator.cost(mix) <= cost + 0.01) + 0.01
+        )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_budget_brackets_the_enumerated_optimum(seed, monkeypatch):
+    """By enumeration it is exact; by the search for larger cases, mix and bound enclose it."""
+    frames = random_tables(seed, devices=11)
+    evaluator = evaluator_for(frames)
+    most = max(
+        evaluator.profit(mix) for mix in every_mix(evaluator) if evaluator.cost(mix) <= 45_000
+    )
+    assert engine.run(STUDY, frames, budget_eur=45_000).objective == pytest.approx(most)
+    monkeypatch.setattr("engine.power.optimal_mix.exact._MOST_TO_ENUMERATE", 0)
+    result = engine.run(STUDY, frames, budget_eur=45_000)
+    assert result.objective - 0.01 <= most <= result.bound + 0.01
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_method_beats_best_and_remove_never_loses(seed):
+    """Each passes the checker on the way, with a budget too."""
+    data = engine.load(STUDY, random_tables(seed, 10))
+    best = engine.run(STUDY, data).objective
+    for method in set(METHODS) - {"own"}:
+        assert 0 < engine.run(STUDY, data, method=method, generations=8).objective <= best + 0.01
+        assert (
+            engine.run(STUDY, data, method=method, generations=2, budget_eur=50_000).kpis[
+                "cost_eur"
+            ]
+            <= 50_000
+        )
+    kept, removed = (
+        engine.run(STUDY, data, method="greedy", then_remove=flag).objective
+        for flag in (False, True)
+    )
+    assert removed >= kept
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_switch_planner_equals_enumeration(seed):
+    """It finds a plan exactly when some switching of lines and open points feeds every station."""
+    evaluator = evaluator_for(random_tables(seed, 9))
+    graph = checker.graph_of(evaluator.grid)
+    for outage in outages(evaluator, []):
+        (breaker,), dark = outage.steps[0].sites, outage.steps[0].dark
+        isolated = {terminal for terminal, _ in graph.at[outage.fault]}
+        ways_in = {t for v in dark for t, other in graph.at[v] if other not in dark} - isolated
+        inner = (
+            {graph.at[v][0][0] for v in dark if v >= graph.grid.stations}
+            - isolated
+            - ways_in
+            - graph.open
+        )
+        always_open = (graph.open - ways_in) | isolated
+        switches = sorted(ways_in | inner)
+        states = (
+            always_open | set(itertools.compress(switches, bits))
+            for bits in itertools.product((0, 1), repeat=len(switches))
+        )
+        feasible = any(feeds_all(graph, opened) for opened in states)
+        assert (plan_switching(graph, breaker, outage.fault, Progress()) is not None) == feasible
+
+
+def feeds_all(graph, opened):
+    fed = []
+    for end, head in (
+        pair for source in graph.sources for pair in graph.at[source] if pair[0] not in opened
+    ):
+        tree = graph.flood(head, lambda t, end=end: t in opened or t == end)
+        flow = {vertex: graph.load[vertex] for vertex in tree}
+        for vertex, (_, feeder) in reversed(tree.items()):
+            flow[feeder] = flow.get(feeder, 0) + flow[vertex]
+        closed = {t for v in tree for t, _ in graph.at[v] if t not in opened}
+        if len(closed) != len(tree) or any(flow[v] > graph.capacity[v] for v in tree):
+            return False
+        fed += [vertex for vertex in tree if vertex < graph.grid.stations]
+    return sorted(fed) == sorted(set(range(graph.grid.stations)) - graph.sources)
+
+
+def test_the_replay_tells_the_fault_worked_by_hand():
+    """Read B, read A, back-feed 950 customers, then close the breaker for 100."""
+    result = engine.run(STUDY, example(), analysis="replay", replay_line="s2")
+    today = result.tables["steps"].query("case == 'Today'")
+    assert today[["minute", "customers_dark"]].to_numpy().tolist() == [
+        [0, 1050],
+        [52, 1050],
+        [62, 1050],
+        [82, 100],
+        [102, 0],
+    ]
+    assert "s2@B is opened and s7@D closed" in list(today["action"])
+    assert set(result.tables["switch_plan"]["site"]) == {"s2", "s1@H", "s7@D"}
+
+
+def test_back_feeds_get_an_ac_check_and_all_three_devices_pay():
+    """On the fault-prone example. A load flow finds more loading than added-up loads do."""
+    result = engine.run(STUDY, "fault-prone-grid", max_nodes=0)
+    assert min(result.kpis[name] for name in ("breakers", "guards", "substations")) > 0
+    replay = engine.run(STUDY, "synthetic-grid:stations=40", analysis="replay", method="own").tables
+    assert (
+        replay["back_feeds"]["highest_loading_pct"][0]
+        >= 0.97 * replay["steps"]["feed_loading_pct"].max()
+        > 0
+    )
+    table = engine.run(STUDY, "synthetic-grid:stations=40", analysis="back_feeds").tables[
+        "back_feeds"
+    ]
+    assert table["lowest_voltage_pu"].between(0.8, 1.02).all()
+
+
+def test_bad_input_is_named_and_gaps_are_marked():
+    """An overload, an unknown site, a guard across routes, and an own mix that breaks a rule."""
+    frames = example()
+    frames["lines"].loc[0, "capacity_kva"] = 500
+    frames["candidates"].loc[[0, 2], "site"] = "Nowhere", "C-F"
+    with pytest.raises(engine.InputError) as refusal:
+        engine.run(STUDY, frames)
+    assert all(
+        words in str(refusal.value)
+        for words in ("s1 (1,050 of 500 kVA)", "'Nowhere'", "unlike C-F")
+    )
+    with pytest.raises(engine.InputError, match="more than 3 breakers in series"):
+        engine.run(STUDY, example(), method="own", own_devices=["cb:s2@A", "cb:s3@B", "cb:s4@C"])
+    frames = example()
+    del frames["lines"]["capacity_kva"], frames["stations"]["load_kva"]
+    assumed = " ".join(engine.run(STUDY, frames).assumptions)
+    assert "Capacity is assumed" in assumed and "Load is assumed" in assumed
+
+
+def test_every_control_does_something():
+    """The count of simulations is an output too."""
+    base = {"iss_cost_eur": 25_000, "generations": 2}
+    settings = [
+        {"cml_value_eur": 0.02},
+        {"max_nodes": 0},
+        {"iss_at_once": 2, "beam": 2},
+        {"analysis": "replay"},
+        {"method": "own", "own_devices": ["iss:3"], "analysis": "replay", "replay_line": "L0"},
+        {"method": "swarm"},
+        {"method": "own", "own_devices": ["iss:5"]},
+        {"guard_sections": 1},
+        {"data": random_tables(2, 16), "then_remove": True},
+    ]
+    assert idle_controls(STUDY, random_tables(1), base, settings) == []
