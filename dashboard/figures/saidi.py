@@ -174,6 +174,27 @@ def feeders_chart(result: Result) -> go.Figure:
     return figure.update_yaxes(autorange="reversed", type="category")
 
 
+def index_table(result: Result) -> pd.DataFrame:
+    names = {
+        "SAIFI (interruptions a year)": "saifi_{}",
+        "SAIDI (minutes a year)": "saidi_{}_min",
+        "CAIDI (minutes an interruption)": "caidi_{}_min",
+        "ASAI (%)": "asai_{}_pct",
+        "Energy not supplied (MWh a year)": "ens_{}_mwh",
+    }
+    rows = [
+        [
+            label,
+            *(
+                number(result.kpis.get(name.format(when), 0), 7 if "asai" in name else 3)
+                for when in ("before", "after")
+            ),
+        ]
+        for label, name in names.items()
+    ]
+    return pd.DataFrame(rows, columns=["Index", "Today", "With the plan"])
+
+
 VIEW = View(
     headline=("saidi_after_min", "cost_eur", "net_value_eur", "payback_months", "crew_hours"),
     map=outage_map,

@@ -55,6 +55,14 @@ def feeders() -> None:
     show.table(page.result, "feeders")
 
 
+def indices() -> None:
+    if found := page.analysis("", outage_model="switching"):
+        show.quiet("With fuses, disconnectors, back-feeds, and switching and repair times.")
+        show.small_frame(figures.index_table(found))
+        show.bullets(found.warnings)
+        show.table(found, "indices")
+
+
 def methods() -> None:
     st.subheader("The methods side by side")
     if compared := page.analysis("methods"):
@@ -79,6 +87,12 @@ with left:
         page.map(figures.outage_map(page.result, view, line), share=0.7)
 
 page.tabs(
-    {"Work list": work_list, "Budget curve": budget, "Options": options, "Worst feeders": feeders},
+    {
+        "Work list": work_list,
+        "Budget curve": budget,
+        "Options": options,
+        "Worst feeders": feeders,
+        "Standard indices": indices,
+    },
     methods,
 )

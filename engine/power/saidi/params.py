@@ -94,13 +94,34 @@ class SaidiParams(SearchParams):
         help="Line ends, written line@station, that may get no new breaker and no new open point.",
         group="Sites",
     )
-    outage_model: Literal["constant"] = param(
+    outage_model: Literal["constant", "switching"] = param(
         "constant",
         "Outage model",
-        help="How long the customers behind a tripped breaker wait.",
+        help="How long the customers behind a tripped breaker wait. Plans are always optimised "
+        "with equal waits; the other model then reports the standard indices for them.",
         origin="published",
         group="Outages",
-        choices={"constant": "All wait equally long"},
+        choices={"constant": "All wait equally long", "switching": "Switching and repair times"},
+    )
+    repair_hours: float = param(
+        4.0,
+        "Time to repair",
+        help="For lines that have none in the data.",
+        unit="h",
+        group="Outages",
+        minimum=0,
+        maximum=1000,
+        only_if={"outage_model": ("switching",)},
+    )
+    switch_hours: float = param(
+        1.0,
+        "Time to isolate and switch",
+        help="For lines that have none in the data.",
+        unit="h",
+        group="Outages",
+        minimum=0,
+        maximum=1000,
+        only_if={"outage_model": ("switching",)},
     )
     outage_minutes: float = param(
         75.0,

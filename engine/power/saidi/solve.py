@@ -9,6 +9,7 @@ from engine.power.saidi.checker import violations
 from engine.power.saidi.params import SaidiParams
 from engine.power.saidi.planner import Found, find_plan
 from engine.power.saidi.segments import Segments
+from engine.power.saidi.switching import restated
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 
@@ -20,7 +21,7 @@ def solve(grid: Grid, params: SaidiParams, progress: Progress) -> Outcome:
     found = checked_plan(case, progress.part(0, 0.9))
     progress.update(0.9, "Writing the work list")
     actions, after = tables.actions(case, found.plan, progress)
-    return Outcome(
+    outcome = Outcome(
         status="optimal" if found.proven else "best_found",
         verdict=verdict.verdict(case, found.plan),
         objective=_as_objective(case, case.score_of(found.plan)),
@@ -35,6 +36,7 @@ def solve(grid: Grid, params: SaidiParams, progress: Progress) -> Outcome:
         warnings=verdict.warnings(case, found.plan, after),
         notes=[found.note] if found.note else [],
     )
+    return restated(outcome, grid, params) if params.outage_model == "switching" else outcome
 
 
 def checked_plan(case: Case, progress: Progress) -> Found:

@@ -62,6 +62,14 @@ KPIS = (
     *_before_and_after(
         "cml_{}", "Customer minutes lost", "a year", "Minutes without power, over all customers."
     ),
+    *_before_and_after("caidi_{}_min", "CAIDI", "min", "The mean length of an interruption."),
+    *_before_and_after(
+        "ens_{}_mwh", "Energy not supplied", "MWh a year", "At the loads in the data."
+    ),
+    Kpi(
+        "asai_after_pct", "ASAI", "%", "Share of the time with power.", "higher", "asai_before_pct"
+    ),
+    Kpi("asai_before_pct", "ASAI today", "%", better="higher"),
 )
 
 TABLES = (
@@ -123,6 +131,15 @@ TABLES = (
         ("site", "line", "device", "geometry"),
         words={"device": {"breaker": "Breaker", "fuse": "Fuse", "open_point": "Open point"}},
         for_drawing=True,
+    ),
+    Table(
+        "indices",
+        "Standard indices by station",
+        (
+            "station",
+            "customers",
+            *_both("saifi_{}", "saidi_{}_min", "caidi_{}_min", "asai_{}_pct", "ens_{}_mwh"),
+        ),
     ),
     Table("spending", "Budget curves", ("curve", "cost_eur", "saidi_min", "net_value_eur")),
     Table("options", "Options", ("option", *_SUMMARY), _MOVED, words={"status": STATUS_WORDS}),
