@@ -32,7 +32,7 @@ def deck(spec: Map, width: int, height: int, tiles: bool = False) -> pdk.Deck:
     latitude = (south + north) / 2
     degrees_per_pixel = max(
         (east - west) / (width - 50),
-        (north - south) / math.cos(math.radians(latitude)) / (height - 40),
+        (north - south) / math.cos(math.radians(latitude)) / (height - 60),
         1e-6,
     )
     view = pdk.ViewState(

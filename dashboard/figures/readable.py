@@ -26,7 +26,8 @@ class Figure:
 
 
 def unit_of(result: Result, kpi: str) -> str:
-    return study_named(result.study).kpi(kpi).unit.format_map(result.params)
+    declared_unit = study_named(result.study).kpi(kpi).unit
+    return result.units.get(kpi, declared_unit.format_map(result.params))
 
 
 def change(value: float, baseline: float, unit: str) -> str:
@@ -45,10 +46,16 @@ def headline(result: Result) -> list[Figure]:
     study, figures = study_named(result.study), []
     for name in [name for name in view_of(result.study).headline if name in result.kpis][:5]:
         kpi, value, unit = study.kpi(name), result.kpis[name], unit_of(result, name)
-        before = result.kpis.get(kpi.baseline)
+        before, label = result.kpis.get(kpi.baseline), kpi.label
+        # A card has room for a number and a short unit; the rest reads as well in its label.
+        unit, _, rest = (
+            unit.partition(" ") if unit.endswith(" a year") or " per " in unit else (unit, "", "")
+        )
+        if rest and not label.lower().endswith(rest.lower()):
+            label += f", {rest}"
         figures.append(
             Figure(
-                kpi.label,
+                label,
                 words.quantity(value, unit),
                 kpi.help,
                 "" if before is None else change(value, before, unit),
