@@ -1,0 +1,1 @@
+"""Fibre rings that never use a street twice."""
