@@ -22,7 +22,7 @@ def ring_violations(
     served = Counter(stop - 1 for ring in layout.rings for stop in ring.members)
     if served != Counter(range(len(sites))):
         broken.append("not every site is on exactly one ring")
-    if (_walk(ends, layout.hub, layout.lead) or [None])[-1] != source:
+    if (_walk(ends, layout.hub, layout.lead) or [-1])[-1] != source:
         broken.append("the rings are not joined to their source")
     for number, ring in enumerate(layout.rings, 1):
         edges = ring.edges.tolist()
@@ -34,6 +34,6 @@ def ring_violations(
         if sum(load[stop - 1] for stop in ring.members) > capacity + 1e-6:
             broken.append(f"ring {number} is over its capacity")
         for stop in ring.members:
-            if (_walk(ends, sites[stop - 1], layout.spurs[stop - 1]) or [None])[-1] not in nodes:
+            if (_walk(ends, sites[stop - 1], layout.spurs[stop - 1]) or [-1])[-1] not in nodes:
                 broken.append(f"ring {number} misses a site")
     return broken

@@ -40,7 +40,7 @@ def cluster_first(
     """The rings, and how many clusters had to be split."""
     xy, load = problem.xy_m[1:], problem.load[1:]
     cluster = clusters(xy, load, problem.capacity, problem.fewest_rings, draw, watch, clustering)
-    rings, splits = [], 0
+    rings, splits = list[Ring](), 0
     for one in np.unique(cluster):
         watch.update(one / (cluster.max() + 1))
         members = (np.flatnonzero(cluster == one) + 1).tolist()

@@ -3,6 +3,7 @@
 import networkx as nx
 import numpy as np
 
+from engine.networks.arrays import Ints
 from engine.solvers.highs import Programme, Watch
 from engine.solvers.rings.model import NO_EDGES, TINY, Ring, RingProblem
 
@@ -36,7 +37,7 @@ def exact_ring(problem: RingProblem, ring: Ring, watch: Watch) -> tuple[Ring, bo
     for arc in arcs[found.x[used] > 0.5]:
         graph.add_edge(tail[arc], head[arc], int(edges[arc % len(edges)]))
     graph = graph.subgraph(nx.descendants(graph, hub) | {hub})
-    stops, legs, leg = [0], [], NO_EDGES
+    stops, legs, leg = [0], list[Ints](), NO_EDGES
     for _, node, edge in nx.eulerian_circuit(graph, hub, keys=True):
         leg = np.r_[leg, edge]
         for stop in ring.members:

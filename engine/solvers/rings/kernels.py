@@ -4,6 +4,7 @@ from heapq import heappop, heappush
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
 from engine.networks.arrays import Floats, Ints
 
@@ -40,7 +41,7 @@ def _send(
     first_arc: Ints,
     arcs: Ints,
     weight: Floats,
-    flow: Ints,
+    flow: NDArray[np.int8],
     potential: Floats,
     start: int,
     goal: int,
@@ -78,7 +79,7 @@ def _send(
 
 
 @njit(cache=True, nogil=True)
-def _follow(first_arc: Ints, arcs: Ints, flow: Ints, node: int, goal: int) -> Ints:
+def _follow(first_arc: Ints, arcs: Ints, flow: NDArray[np.int8], node: int, goal: int) -> Ints:
     path, count = np.empty(len(flow), np.int64), 0
     while node != goal:
         arc = first_arc[node]

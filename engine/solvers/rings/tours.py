@@ -2,6 +2,7 @@
 
 import warnings
 from itertools import permutations
+from typing import Any
 
 import numpy as np
 import pyvrp
@@ -64,13 +65,14 @@ def vehicle_tours(
     np.fill_diagonal(distance, 0)
     # PyVRP caps its penalty per unit of overload, so a unit must be small beside the distances.
     unit = max(int(1000 // capacity), 1)
+    distances: list[Any] = [distance]
     data = pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in load],
         [pyvrp.Client(at, [int(load[at]) * unit]) for at in range(1, len(load))],
         [pyvrp.Depot(0)],
         [pyvrp.VehicleType(len(load) - 1, [int(capacity) * unit])],
-        [distance],
-        [np.zeros_like(distance)],
+        distances,
+        [0 * distances[0]],
     )
     left = iter(range(iterations, -1, -1))
 
