@@ -23,6 +23,7 @@ PATIENCE_MS = 240_000
 _FLAGS = [
     "--use-angle=swiftshader",
     "--enable-unsafe-swiftshader",
+    "--disable-gpu-compositing",  # without a graphics card, it triples the cost of drawing
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
