@@ -1,9 +1,12 @@
 """Shortest paths and trees as lists of edges. An edge of infinite weight is closed."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 
 from engine.networks.arrays import Floats, Ints
+from engine.networks.bridges import protected_parts
 from engine.networks.street_graph import lightest_edges, weight_matrix
 
 
@@ -15,6 +18,11 @@ class Paths:
         kept = self.usable[lightest_edges(ends[self.usable], weight[self.usable])]
         pairs = map(tuple, np.sort(ends[kept], axis=1).tolist())
         self._edge = dict(zip(pairs, kept.tolist(), strict=True))
+
+    @cached_property
+    def mesh(self) -> Ints:
+        """Per node, a number that it shares with the nodes from which no single cut parts it."""
+        return protected_parts(self.nodes, self.ends[self.usable])
 
     def forest(self, roots: Ints, limit: float = np.inf) -> tuple[Floats, Ints, Ints]:
         """Per node: the distance to the nearest root, the next node towards it, and its row."""

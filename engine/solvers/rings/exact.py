@@ -14,8 +14,8 @@ def exact_ring(problem: RingProblem, ring: Ring, watch: Watch) -> tuple[Ring, bo
     """A ring through the same stops that is no dearer, and whether it is proven cheapest."""
     hub, nodes = problem.node[0], problem.to_stop.shape[1]
     goals = np.setdiff1d(problem.node[list(ring.members)], hub)
-    if len(goals) < 2:
-        return ring, False
+    if not len(goals):
+        return problem.ring(ring.stops, [NO_EDGES] * len(ring.legs)), True
     # No cheaper ring gets further than half this one's cost from any of its stops.
     near = problem.to_stop[list(ring.stops)].max(axis=0) <= ring.cost / 2 + TINY
     edges = problem.usable[near[problem.ends[problem.usable]].all(axis=1)]

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.networks.arrays import Floats, Ints
-from engine.networks.bridges import protected_parts
 from engine.problems import InputError
 from engine.solvers.rings.model import Ring, RingProblem
 from engine.solvers.street_paths import Paths
@@ -24,6 +23,20 @@ class Layout:
     spurs: list[list[int]]  # per site, the edges from it to its ring
 
 
+def _ring_mesh(paths: Paths, source: int, sites: Ints) -> int:
+    mesh = paths.mesh
+    score = np.bincount(mesh[sites], minlength=mesh.max() + 1) * (np.bincount(mesh) > 1)
+    return int(score.argmax() if score.max() > score[mesh[source]] else mesh[source])
+
+
+def by_mesh(paths: Paths, source: int, sites: Ints) -> list[Ints]:
+    """Groups of rows to lay out apart, so that each site that a ring can protect is protected."""
+    at_home = paths.mesh[sites] == paths.mesh[source]
+    if _ring_mesh(paths, source, sites) == paths.mesh[source] or not at_home.any():
+        return [np.arange(len(sites))]
+    return [np.flatnonzero(at_home), np.flatnonzero(~at_home)]
+
+
 def lay_out(
     xy_m: Floats,
     paths: Paths,
@@ -36,10 +49,7 @@ def lay_out(
     """Rings on the mesh of streets that holds the most sites, and spurs to the other sites."""
     if len(sites) * paths.nodes > _MOST_DISTANCES:
         raise InputError(f"{len(sites):,} sites are too many for one set of rings. Split the area.")
-    part = protected_parts(paths.nodes, paths.ends[paths.usable])
-    score = np.bincount(part[sites], minlength=part.max() + 1) * (np.bincount(part) > 1)
-    mesh = score.argmax() if score.max() > score[part[source]] else part[source]
-    inside = np.flatnonzero(part == mesh)
+    inside = np.flatnonzero(paths.mesh == _ring_mesh(paths, source, sites))
     _, before, row = paths.forest(inside)
     stops = inside[row[np.r_[source, sites]]]
     problem = RingProblem(xy_m, paths.ends, paths.weight, stops, np.r_[0, load], capacity)

@@ -40,9 +40,6 @@ class Ring:
         return np.concatenate(self.legs)
 
 
-EMPTY = Ring((0, 0), (NO_EDGES,), 0.0, 0.0)
-
-
 def total(rings: Iterable[Ring]) -> float:
     return sum(ring.cost for ring in rings)
 
@@ -54,6 +51,7 @@ class RingProblem:
         self, xy_m: Floats, ends: Ints, weight: Floats, node: Ints, load: Floats, capacity: float
     ) -> None:
         self.ends, self.node, self.load, self.capacity = ends, node.astype(np.int64), load, capacity
+        self._node_xy_m = xy_m
         self.xy_m, self.weight = xy_m[node], np.maximum(weight, TINY**2)
         self.usable = edges = np.flatnonzero(np.isfinite(weight) & (ends[:, 0] != ends[:, 1]))
         tail, head = np.r_[ends[edges], ends[edges, ::-1]].T
@@ -65,6 +63,13 @@ class RingProblem:
         self.between = self.to_stop[:, node]
         self.stops = range(1, len(node))
         self.fewest_rings = max(math.ceil(load.sum() / capacity - TINY), 1)
+
+    def only(self, stops: Sequence[int], weight: Floats) -> "RingProblem":
+        """The problem of these stops alone, numbered from 1, under other weights."""
+        kept = [0, *stops]
+        return RingProblem(
+            self._node_xy_m, self.ends, weight, self.node[kept], self.load[kept], self.capacity
+        )
 
     def paths(self, one: int, other: int, goal: int, closed: Ints) -> tuple[float, Ints, Ints]:
         nodes = self.node[[one, other, goal]]
