@@ -1,19 +1,9 @@
-"""The greedy rule of Jain, Mahdian and Saberi, with budgets that rise per home.
-
-A pixel's budget stops rising once it covers an open site. So at budget B a pixel offers site j
-max(min(homes x B, its cheapest open site) - c_j, 0), whether it is connected or not, and only
-the moments at which a site opens need to be found.
-"""
-
-import math
-
-import numpy as np
+"""JMS for concentration points, with a linear stand-in for the price of modules."""
 
 from engine.fibre.points.model import Location
-from engine.networks.arrays import Floats, Ints
+from engine.networks.arrays import Ints
+from engine.solvers.jms import greedy_sites
 from engine.study.progress import Progress
-
-_HALVINGS = 50
 
 
 def stand_in_eur(module_eur: float, module_homes: float, homes: float) -> float:
@@ -25,41 +15,11 @@ def jms(case: Location, progress: Progress, step_eur: float | None = None) -> In
     """The sites to open. Budgets rise by `step_eur`, or else from one event to the next."""
     connect = case.connect_eur + case.module_eur / case.module_homes * case.homes[:, None]
     fixed = case.site_eur + stand_in_eur(case.module_eur, case.module_homes, 0)
-    is_open, budget = case.forced.copy(), 0.0
-    while not is_open.all():
-        progress.check()
-        opened, closed = np.flatnonzero(is_open), np.flatnonzero(~is_open)
-        paying = connect[:, opened].min(axis=1, initial=np.inf)
-        price = (fixed + case.feeders.next_eur(opened))[closed]
-        event = _next_opening(case.homes, connect[:, closed], paying, price, budget)
-        if event is None:
-            break
-        budget = math.ceil(event / step_eur - 1e-9) * step_eur if step_eur else event
-        surplus = _offers(case.homes, connect[:, closed], paying, budget) - price
-        is_open[closed[surplus.argmax()]] = True
-    return np.flatnonzero(is_open)
-
-
-def _offers(homes: Floats, connect: Floats, paying: Floats, budget: float) -> Floats:
-    return np.maximum(np.minimum(homes * budget, paying)[:, None] - connect, 0).sum(axis=0)
-
-
-def _next_opening(
-    homes: Floats, connect: Floats, paying: Floats, price: Floats, low: float
-) -> float | None:
-    """The least budget from `low` on at which the offers pay for a site."""
-    high = max(low, float(((connect[:, 0] + price[0]) / homes).max()) + 1)
-    if np.isfinite(paying).all():
-        high = max(low, float((paying / homes).max()))
-    paid = _offers(homes, connect, paying, high) > price
-    if not paid.any():
-        return None
-    for _ in range(_HALVINGS):
-        connect, price = connect[:, paid], price[paid]
-        middle = (low + high) / 2
-        paid = _offers(homes, connect, paying, middle) > price
-        if paid.any():
-            high = middle
-        else:
-            low, paid = middle, ~paid
-    return high
+    return greedy_sites(
+        case.homes,
+        connect,
+        lambda opened: fixed + case.feeders.next_eur(opened),
+        case.forced,
+        progress,
+        step_eur,
+    )
