@@ -38,7 +38,7 @@ def periods() -> None:
     if found := page.analysis("periods"):
         rows = found.tables["periods"]
         show.text(found.verdict)
-        # The last period's loss is a hundred times the others', and would flatten them.
+        # The last period breaks the limits, and has no loss to show.
         show.chart(figures.loss_chart(rows[:-1], rows["period"][:-1]))
         show.table(found, "periods")
 

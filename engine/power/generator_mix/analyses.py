@@ -69,8 +69,10 @@ def periods(district: District, params: MixParams, progress: Progress) -> Outcom
         )
     rows = []
     for name, case, printed in cases:
-        remark = case.broken_limit().capitalize()
+        remark, losses = case.broken_limit().capitalize(), case.period.losses
         if case.builder.params is future:
+            # So far beyond the limits, the square law would lose more than is delivered.
+            losses = (np.nan,) * 4
             hours, beyond = case.builder.hours, case.period.beyond
             phase_kw = (
                 max(kwh.max() for limit, kwh in beyond.items() if "phase" in limit) / hours + 1e6
@@ -80,9 +82,7 @@ def periods(district: District, params: MixParams, progress: Progress) -> Outcom
                 f"{params.transformer_kw:g}) and {number(phase_kw)} kW on a phase (now "
                 f"{params.cable_kw:g})"
             )
-        rows.append(
-            (name, *100 * case.sizes.mean(axis=0)[:2], *case.period.losses, printed, remark)
-        )
+        rows.append((name, *100 * case.sizes.mean(axis=0)[:2], *losses, printed, remark))
     columns = ["period", "chp_pct", "pv_pct", *CAUSES, "published", "remark"]
     return Outcome(
         status="evaluated",

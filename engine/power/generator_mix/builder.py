@@ -124,8 +124,13 @@ class Builder:
         params, battery = self.params, None
         if params.battery and params.battery_kwh and params.battery_kw:
             leak = 1 - (1 - params.self_discharge_pct / 100) ** (hours / _HOURS_PER_MONTH)
+            start_pct = params.battery_start_pct
             battery = Battery(
-                params.battery_kwh, params.battery_kw * hours, params.efficiency_pct / 100, leak
+                params.battery_kwh,
+                params.battery_kw * hours,
+                params.efficiency_pct / 100,
+                leak,
+                None if start_pct is None else start_pct / 100 * params.battery_kwh,
             )
         return Model(
             homes=np.bincount(self.home_class),

@@ -72,5 +72,7 @@ def check_battery(rules: Model, dispatch: Dispatch) -> None:
         expected = (1 - battery.leak) * np.roll(stored, 1) + battery.efficiency * charge - discharge
         faults = [np.abs(stored - expected), stored - battery.size_kwh, -stored]
         faults += [charge - battery.most_kwh, discharge - battery.most_kwh]
+        if battery.start_kwh is not None and stored.any():  # today's district leaves it unused
+            faults.append(np.abs(stored[-1:] - battery.start_kwh))
     if max(fault.max() for fault in faults) > TOLERANCE_KWH * (1 + stored.max() / 100):
         raise AssertionError("The battery's schedule does not keep its rules")

@@ -21,6 +21,7 @@ class Battery:
     most_kwh: float  # in or out, in a step
     efficiency: float
     leak: float  # the share of its charge that it loses in a step
+    start_kwh: float | None = None  # and so at the end too; None leaves it to the schedule
 
 
 @dataclass(frozen=True, eq=False)

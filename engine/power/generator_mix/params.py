@@ -125,6 +125,17 @@ class MixParams(SearchParams):
         "published",
         only_if=_WITH_BATTERY,
     )
+    battery_start_pct: float | None = param(
+        None,
+        "Battery level at the start",
+        help="It ends the planned period at the same level.",
+        unit="%",
+        group="Battery",
+        minimum=0,
+        maximum=100,
+        when_empty="Whatever is best",
+        only_if=_WITH_BATTERY,
+    )
     transformer_kw: float = _amount(
         400.0, "Transformer limit", "In or out.", "kW", "Limits", (1, 1e6)
     )

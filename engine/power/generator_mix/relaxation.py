@@ -60,6 +60,9 @@ def _solve(
         level = [-battery.efficiency * one, one, one - (1 - battery.leak) * earlier]
         blank = sparse.csr_array((steps, size - 3 * steps)), sparse.csr_array((steps, extra))
         rows.append((sparse.hstack([blank[0], *level, blank[1]]), np.zeros(steps)))
+        if battery.start_kwh is not None:
+            last_level = sparse.eye_array(1, size + extra, k=size - 1)
+            rows.append((last_level, np.array([battery.start_kwh])))
     rows += [(own(equal[0]), equal[1])] if equal else []
     every, most = sparse.eye_array(size + extra, format="csr"), most.repeat(steps)
     limited = np.flatnonzero(np.isfinite(most))

@@ -13,7 +13,7 @@ from engine.power.generator_mix.relaxation import best_dispatch
 from engine.study.progress import Progress
 
 Move = tuple[int, int, int]  # one home of a class, from one bundle to another
-_PENALTY = 1e4  # per kWh beyond a limit
+_PENALTY = 1e4  # per kWh beyond a limit, and once more for passing one at all
 _SHORTLIST = 3
 _MOST_ENUMERATED = 5_000
 _MOST_ENUMERATED_STEPS = 15_000  # with a battery, each mix needs a programme of its own
@@ -67,9 +67,15 @@ class Mix:
     def score(self, dispatch: Dispatch) -> float:
         """The loss, and a heavy penalty for whatever passes a limit."""
         flows = Flows.of(self.net, self.surplus, dispatch)
-        return sum(flows.losses(self.model)) + _PENALTY * (
-            flows.excess(self.model).sum() + self.overload()
-        )
+        beyond = flows.excess(self.model).sum() + self.overload()
+        return sum(flows.losses(self.model)) + _PENALTY * (beyond + (beyond > 0))
+
+    def spill(self) -> float:
+        """The surplus that no schedule of the battery can hold, and that may not be exported."""
+        model = self.model
+        exported = Flows.of(self.net, self.surplus, by_rule(model, self.net)).exported
+        over = exported - model.transformer_kwh * model.export
+        return float(over[over > 1e-7].sum())
 
     def single_moves(self, dispatch: Dispatch) -> dict[tuple[float, ...], list[tuple[float, Move]]]:
         """For each change in the totals, the moves with the most promising slopes, best first."""
@@ -170,11 +176,11 @@ def search(start: Mix, dispatch: Dispatch, progress: Progress) -> tuple[Mix, Dis
 def _search_with_battery(start: Mix, relaxed: Dispatch, progress: Progress) -> tuple[Mix, Dispatch]:
     """A schedule costs a programme, so only the nearest mixes that a battery can hold get one."""
     model, found = start.model, list[tuple[Mix, Dispatch]]()
-    ranked = sorted(around(start, relaxed, 2), key=lambda mix: np.square(mix.net - start.net).sum())
+    nearby = around(_without_spill(start, relaxed, progress), relaxed, 2)
+    ranked = sorted(nearby, key=lambda mix: np.square(mix.net - start.net).sum())
     for mix in ranked:
         progress.update(len(found) / 2, "Scheduling the battery")
-        spills = Flows.of(mix.net, mix.surplus, by_rule(model, mix.net)).exported.max()
-        if spills <= (model.transformer_kwh if model.export else 1e-7):
+        if not mix.spill():
             mix = polish(mix, relaxed, True, progress) if mix.overload() else mix
             if not mix.overload() and (
                 dispatch := best_dispatch(model, mix.net, mix.surplus, progress)
@@ -186,6 +192,15 @@ def _search_with_battery(start: Mix, relaxed: Dispatch, progress: Progress) -> t
     idle = Dispatch.idle(len(start.net))
     found = found or [(polish(start, idle, False, progress), idle)]
     return min(found, key=lambda pair: pair[0].score(pair[1]))
+
+
+def _without_spill(mix: Mix, dispatch: Dispatch, progress: Progress) -> Mix:
+    """Fewer generators. The relaxation may burn surplus by charging and discharging at once."""
+    while mix.spill() and not progress.out_of_time():
+        moves = mix.single_moves(dispatch).items()
+        fewer = [mix.moved(best[0][1]) for step, best in moves if min(step) == -1 == sum(step)]
+        mix = min(fewer, key=Mix.spill)
+    return mix
 
 
 def can_enumerate(model: Model) -> bool:

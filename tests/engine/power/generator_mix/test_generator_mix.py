@@ -197,6 +197,24 @@ def test_more_freedom_never_raises_the_optimum(seed):
     )
 
 
+def test_a_fixed_start_binds_the_battery():
+    """It ends at that level, and can only lose more than a free one."""
+    free, fixed = (
+        best(random_model(0, 3, export=False, battery=Battery(4, 2, 0.9, 0.01, start)))
+        for start in (None, 4.0)
+    )
+    assert fixed[1].dispatch.stored[-1] == pytest.approx(4, abs=1e-5)
+    assert fixed[0] > free[0]
+
+
+@pytest.mark.parametrize(
+    "values", [{"homes": 285}, {"battery": True, "battery_kwh": 125, "hourly": True}]
+)
+def test_a_mix_that_rounds_past_the_export_ban_is_repaired(values):
+    """By a hair at 285 homes; by far where the relaxation burns surplus in a small battery."""
+    assert engine.run(STUDY, **values).gap < 0.02
+
+
 def test_limits_are_named_and_room_is_counted():
     """One car fits in 46 kW and not in 25; the count that fits is where a run first overloads."""
     result = engine.run(STUDY, cars=1, cable_kw=25)
