@@ -22,12 +22,14 @@ _IGNORE = "Not used"
 
 
 def uploader(kind: Kind) -> list[UploadedFile]:
-    return st.file_uploader(
+    files = st.file_uploader(
         "One workbook, zip, GeoPackage or network file, or a file for each table",
         type=[ending[1:] for ending in ENDINGS],
         accept_multiple_files=True,
         key=f"upload-{kind.name}",
     )
+    # A mended file takes the place of the one with its name.
+    return list({file.name: file for file in files}.values())
 
 
 def default_name(files: list[UploadedFile]) -> str:
@@ -36,15 +38,17 @@ def default_name(files: list[UploadedFile]) -> str:
 
 def read_upload(kind: Kind, files: list[UploadedFile]) -> Reading:
     """Read the files under the visitor's answers so far, and draw the questions."""
-    case = f"{kind.name}-{'-'.join(file.file_id for file in files)}"
+    # Answers go by the files' names, so that they outlast the upload of a mended file.
+    case = f"{kind.name}-{hash(tuple(file.name for file in files))}"
+    uploads = case, [file.file_id for file in files]
     answers: dict[str, ReadOptions] = st.session_state.setdefault("answers", {})
     options = answers.setdefault(case, ReadOptions())
     last = st.session_state.get("reading")
-    if not last or last[:2] != (case, options):
+    if not last or last[:2] != (uploads, options):
         with st.spinner("Reading…"):
             contents = {file.name: file.getvalue() for file in files}
-            last = case, options, api.read_files(kind.name, default_name(files), contents, options)
-        st.session_state["reading"] = last
+            found = api.read_files(kind.name, default_name(files), contents, options)
+        last = st.session_state["reading"] = uploads, options, found
     reading: Reading = last[2]
 
     _problems(reading)
@@ -69,6 +73,7 @@ def _problems(reading: Reading) -> None:
     st.subheader(f"{count(len(reading.problems), 'problem')} to mend")
     rows = [(p.table, p.column, show.without_flags(p.message)) for p in reading.problems]
     show.small_frame(pd.DataFrame(rows, columns=["Table", "Column", "Problem"]))
+    show.quiet("Mend the file and add it again with +. It replaces the one of the same name.")
 
 
 def _spelling(options: ReadOptions, case: str) -> ReadOptions:

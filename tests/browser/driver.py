@@ -158,7 +158,9 @@ class Visitor:
         return self.settle()
 
     def upload(self, *paths):
-        self.page.locator("input[type=file]").set_input_files(paths)
+        with self.page.expect_file_chooser() as opened:
+            self.page.get_by_test_id("stFileUploaderDropzone").locator("button").last.click()
+        opened.value.set_files(paths)
         self.page.wait_for_timeout(700)
         return self.settle()
 
