@@ -25,7 +25,7 @@ def idle_controls(study, data=None, base=None, settings=()):
     def matters(spec, values):
         # Both ends may be refused, or be alike, so look between them too.
         here, outputs = values.get(spec.name, spec.default), {output(values)}
-        for other in [*_near(spec, here), *_ends(spec)]:
+        for other in [*_ends(spec), *_near(spec, here)]:
             if other != here:
                 outputs.add(output({**values, spec.name: other}))
             if len(outputs - {None}) > 1:
@@ -42,7 +42,8 @@ def idle_controls(study, data=None, base=None, settings=()):
         for end in _ends(spec):
             output({**start, **shown, name: end})
         cases = ({**start, **shown, **setting} for setting in ({}, *settings))
-        if name != "time_limit_s" and not any(matters(spec, values) for values in cases):
+        exempt = name == "time_limit_s" or len(spec.choices) == 1
+        if not exempt and not any(matters(spec, values) for values in cases):
             idle.append(name)
     return idle
 
@@ -66,7 +67,7 @@ def _near(spec, value):
         return [value + 1, value - 1]
     if spec.type == "number" and value:
         return [0.9 * value, 1.1 * value]
-    return ["CHF"] * (spec.type == "text")
+    return ["GBP"] * (spec.type == "text")
 
 
 def _output(study, values):
