@@ -5,12 +5,12 @@ import streamlit as st
 
 from dashboard.components import show
 from dashboard.figures.markup import status_text
-from dashboard.figures.readable import parameter_table
+from dashboard.figures.readable import parameter_table, unit_of
 from engine.catalogue import study_named
 from engine.study.evidence import Evidence
 from engine.study.result import Result
 from engine.study.runner import warm_up
-from engine.study.words import number, quantity
+from engine.study.words import number, quantity, with_unit
 
 
 @st.cache_resource(show_spinner="Recomputing the publication's cases…")
@@ -24,7 +24,8 @@ def evidence_table(cases: list[Evidence]) -> pd.DataFrame:
     def figure(value: float | None, unit: str) -> str:
         if value is None:
             return "–"
-        return quantity(value, unit) if abs(value) >= 1e6 else f"{value:,.7g} {unit}".strip()
+        text = quantity(value, unit) if abs(value) >= 1e6 else with_unit(f"{value:,.7g}", unit)
+        return text.replace(" ", "\N{NO-BREAK SPACE}", 2)
 
     rows = [
         (
@@ -40,11 +41,22 @@ def evidence_table(cases: list[Evidence]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Case", "Where", "Published", "Ours", "Standing", "Why"])
 
 
+def _figures_table(result: Result) -> pd.DataFrame:
+    rows = [
+        (kpi.label, quantity(result.kpis[kpi.name], unit_of(result, kpi.name)), kpi.help)
+        for kpi in study_named(result.study).kpis
+        if kpi.name in result.kpis
+    ]
+    return pd.DataFrame(rows, columns=["Figure", "Value", "Meaning"])
+
+
 def method_and_evidence(result: Result) -> None:
     study = study_named(result.study)
     st.subheader("This run")
     solved = f"{status_text(result)}. Solved in {number(result.seconds, 2)} s."
     show.bullets([solved, *result.notes])
+    with st.expander("All its figures"):
+        show.small_frame(_figures_table(result))
     st.subheader("Beside the publication")
     show.quiet(study.publication)
     show.small_frame(evidence_table(evidence_of(study.name)))

@@ -12,10 +12,12 @@ import streamlit as st
 from dashboard.figures import markup
 from dashboard.figures.deck import SHIELD, deck
 from dashboard.figures.maps import Map
-from dashboard.figures.readable import decimals, headline, is_year, readable_table
+from dashboard.figures.readable import bill_total, decimals, headline, is_year, readable_table
 from engine.study.result import Result
 
 TILES_KEY = "tiles"
+# A table of this size is read at a glance, and needs no sorting or scrolling.
+_SHORT_ROWS, _SHORT_COLUMNS = 15, 10
 
 
 def text(words: str) -> None:
@@ -82,7 +84,8 @@ def frame(rows: pd.DataFrame) -> None:
         for heading, column in rows.items()
         if column.dtype.kind in "if"
     }
-    st.dataframe(rows, hide_index=True, column_config=formats, placeholder="")
+    # Headings are always on the left, so in stretched columns they would stand far from numbers.
+    st.dataframe(rows, width="content", hide_index=True, column_config=formats, placeholder="")
 
 
 def small_frame(rows: pd.DataFrame) -> None:
@@ -91,10 +94,13 @@ def small_frame(rows: pd.DataFrame) -> None:
 
 
 def table(result: Result, name: str, when_empty: str = "Nothing to list.") -> None:
-    if name in result.tables and len(result.tables[name]):
-        frame(readable_table(result, name))
-    else:
+    if name not in result.tables or not len(result.tables[name]):
         quiet(when_empty)
+        return
+    rows = readable_table(result, name).dropna(axis="columns", how="all")
+    (small_frame if len(rows) <= _SHORT_ROWS and rows.shape[1] <= _SHORT_COLUMNS else frame)(rows)
+    if name == "bill":
+        text(bill_total(result))
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from plotly.offline import get_plotlyjs
 from dashboard.figures import comparison, markup
 from dashboard.figures.colours import SERIES
 from dashboard.figures.maps import Map
-from dashboard.figures.readable import headline, parameter_table, readable_table
+from dashboard.figures.readable import bill_total, headline, parameter_table, readable_table
 from dashboard.figures.svg import svg
 from dashboard.figures.view import view_of
 from engine.catalogue import study_named
@@ -117,9 +117,10 @@ def _chart(figure: go.Figure) -> str:
 def _rows(result: Result, name: str) -> str:
     table = readable_table(result, name)
     rest = f"The first {_MOST_ROWS} of {len(table):,} rows; the workbook has them all."
-    return markup.table(table.head(_MOST_ROWS)) + markup.paragraph(rest, "nc-quiet") * (
-        len(table) > _MOST_ROWS
-    )
+    html = markup.table(table.head(_MOST_ROWS))
+    if len(table) > _MOST_ROWS:
+        html += markup.paragraph(rest, "nc-quiet")
+    return html + (markup.paragraph(bill_total(result)) if name == "bill" else "")
 
 
 def _assumptions(result: Result) -> str:

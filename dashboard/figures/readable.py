@@ -9,7 +9,7 @@ from dashboard.figures.view import view_of
 from engine.catalogue import study_named
 from engine.problems import listing
 from engine.study import words
-from engine.study.params import Param, declared
+from engine.study.params import SEARCH_GROUP, Param, declared
 from engine.study.result import Result
 
 
@@ -76,18 +76,15 @@ def param_text(spec: Param, value: Any) -> str:
     if spec.type == "list":
         return listing(value) or "None"
     if spec.type == "table":
-        rows = ("; ".join(param_text(c, row.get(c.name)) for c in spec.columns) for row in value)
-        return " | ".join(rows) or "None"
+        rows = [" · ".join(param_text(c, row.get(c.name)) for c in spec.columns) for row in value]
+        heading = " · ".join(column.label for column in spec.columns)
+        return "\n".join([f"{heading}:", *rows]) if rows else "None"
     if spec.type == "text":
-        return str(value)
-    amount = (
-        f"{value:.0f}"
-        if spec.name.endswith(("year", "seed")) and not spec.unit
-        else f"{value:,.10g}"
-    )
-    if spec.unit.startswith("EUR"):
-        return f"EUR {amount}{spec.unit[3:]}"
-    return f"{amount}%" if spec.unit == "%" else f"{amount} {spec.unit}".strip()
+        return str(value) or "None"
+    amount = f"{value:,.10g}"
+    if spec.name.endswith(("year", "seed")) and not spec.unit:
+        return amount.replace(",", "")
+    return words.with_unit(amount, spec.unit)
 
 
 def parameter_table(result: Result) -> pd.DataFrame:
@@ -98,12 +95,17 @@ def parameter_table(result: Result) -> pd.DataFrame:
         (
             spec.label,
             param_text(spec, result.params[name]),
-            spec.origin.capitalize() if result.params[name] == defaults[name] else "Set by you",
+            _origin(spec) if result.params[name] == defaults[name] else "Set by you",
         )
         for name, spec in declared(study.params).items()
         if name in result.params and spec.applies(result.params)
     ]
     return pd.DataFrame(rows, columns=["Parameter", "Value", "Origin"])
+
+
+def _origin(spec: Param) -> str:
+    """A search's settings say nothing about the world, so they are no assumptions."""
+    return "Default" if spec.group == SEARCH_GROUP else spec.origin.capitalize()
 
 
 def kpi_table(result: Result) -> pd.DataFrame:
@@ -124,12 +126,23 @@ def readable_table(result: Result, name: str) -> pd.DataFrame:
     return table.rename(columns=spec.heading)
 
 
+def bill_total(result: Result) -> str:
+    """A bill's sum, in the money of the study's cost."""
+    bill = result.tables["bill"]
+    if "total_eur" in bill:
+        return f"Total: {words.money(bill.total_eur.sum())}."
+    unit = unit_of(result, "cost")
+    return f"Total: {words.quantity(bill.total.sum(), unit)}. Prices are in {unit}."
+
+
 def decimals(column: pd.Series) -> int:
     """As many as give a typical value in the column three significant digits."""
     sizes = column.dropna().abs()
     fractions = sizes[(sizes > 1e-9) & (sizes < float("inf"))]
     if (fractions % 1 == 0).all():
         return 0
+    if fractions.between(99.9, 100).all():
+        return 4  # availability lives in these digits
     return next((n for n in range(6) if fractions.median() * 10**n >= 100), 6)
 
 

@@ -5,6 +5,7 @@ import streamlit as st
 from dashboard.components import form, show
 from dashboard.components.study_page import open_study
 from dashboard.figures import wind_placement as figures
+from engine.study.words import number
 
 WHEN = {"after": "With the plan", "before": "Today"}
 LINES = {"flow": "Flow", "change": "Change in loss"}
@@ -51,6 +52,11 @@ def variance() -> None:
 
 def load_flows() -> None:
     st.subheader("The kinds of load flow")
+    if (ac_mw := page.result.kpis.get("ac_saving_mw")) is not None:
+        show.text(
+            f"With every unit steady at its mean output, the plan saves {number(ac_mw)} MW by AC "
+            f"load flow and {number(page.result.kpis['dc_saving_mw'])} MW by DC."
+        )
     if found := page.analysis("flow_models"):
         show.bullets([found.verdict, *found.warnings])
         show.table(found, "flow_models")

@@ -26,7 +26,20 @@ _UNITS = {
     "pu": "pu",
     "s": "s",
 }
-_CAPITALS = {"saidi", "saifi", "caidi", "asai", "cml", "pv", "ev", "chp", "npv", "dnpv", "ac"}
+_CAPITALS = {
+    "saidi",
+    "saifi",
+    "caidi",
+    "asai",
+    "ens",
+    "cml",
+    "pv",
+    "ev",
+    "chp",
+    "npv",
+    "dnpv",
+    "ac",
+}
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -58,14 +71,29 @@ def money(value: float, currency: str = "EUR") -> str:
 
 
 def quantity(value: float, unit: str) -> str:
-    """A value with its unit. A unit that starts with a currency code is money."""
+    """A value, rounded, with its unit."""
     code, _, rest = unit.partition(" ")
-    if len(code) == 3 and code.isupper() and code != "MVA":
+    if _is_currency(code):
         return f"{money(value, code)} {rest}".strip()
-    text = large(value) if abs(value) >= 999.5e3 else number(value)
     if unit == "%" and 99.9 < value < 100:
-        text = number(value, 7)  # availability lives in these digits
-    return f"{text}%" if unit == "%" else f"{text} {unit}".strip()
+        return with_unit(number(value, 7), unit)  # availability lives in these digits
+    if unit in ("months", "years") and abs(value) < 100:
+        return with_unit(number(value, 2), unit)
+    return with_unit(large(value) if abs(value) >= 999.5e3 else number(value), unit)
+
+
+def with_unit(amount: str, unit: str) -> str:
+    """EUR 25 per m, 8% a year, 1 year, 42 min."""
+    code, _, rest = unit.partition(" ")
+    if _is_currency(code):
+        return f"{code} {amount} {rest}".strip()
+    if amount == "1" and code in ("days", "hours", "months", "years"):
+        unit = unit.replace(code, code[:-1], 1)
+    return amount + unit if unit.startswith("%") else f"{amount} {unit}".strip()
+
+
+def _is_currency(code: str) -> bool:
+    return len(code) == 3 and code.isupper() and code != "MVA"
 
 
 def count(amount: float, singular: str, plural: str = "") -> str:

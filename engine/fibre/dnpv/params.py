@@ -97,7 +97,7 @@ class DnpvParams(fibre_area.AreaParams, MarketParams, SearchParams):
     )
 
     start_year: int = _build(
-        2015, "First year", help="It is not discounted.", unit="year", minimum=1990, maximum=2100
+        2015, "First year", help="It is not discounted.", minimum=1990, maximum=2100
     )
     build_years: int = _build(
         10,
@@ -145,13 +145,12 @@ class DnpvParams(fibre_area.AreaParams, MarketParams, SearchParams):
     )
     upgrade_year: int | None = _build(
         None,
-        "Forced upgrade of Hybrid in",
+        "Year of a forced upgrade of Hybrid",
         help=(
             "In this year every Hybrid home gets Full FttH, on top of the building capacity, and "
             "no more Hybrid is built."
         ),
         origin="assumed",
-        unit="year",
         minimum=1990,
         maximum=2200,
         when_empty="Never",

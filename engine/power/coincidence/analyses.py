@@ -46,14 +46,16 @@ def levers(homes: Homes, params: CoincidenceParams, progress: Progress) -> Outco
     table["saving"] = uncontrolled - table.cost
     table["saving_per_home"] = table.saving / homes.is_home.sum()
     policy = [(one.limit, tables.total_cost(plans[one])) for one in curve]
-    saved, parts = table.set_index(["lever", "setting_pct"]).saving, []
+    saved, parts = table.set_index(["lever", "setting_pct"])[["saving", "saving_per_home"]], []
     for what, key in (
         ("Fully smart charging", ("smart_charging", 100)),
         ("Capping feed-in at 70%", ("feed_in_cap", 70)),
     ):
-        known = np.isfinite(saved[key])
-        worth = f"saves {money(saved[key], params.currency)}" if known else "cannot be valued"
-        parts.append(f"{what} {worth}{'' if known else ': there is no network to compare with'}.")
+        if np.isfinite(saved.saving[key]):
+            whole, each = (money(amount, params.currency) for amount in saved.loc[key])
+            parts.append(f"{what} saves {whole}, or {each} per home.")
+        else:
+            parts.append(f"{what} cannot be valued: there is no network to compare with.")
     return Outcome(
         status="evaluated",
         verdict=" ".join(parts),

@@ -47,9 +47,11 @@ def warnings(
     found = ["These are the costs of building anew, not a budget for reinforcement."]
     if outside := kpis.get("built_homes_outside"):
         found[0] += (
-            f" The cables as built leave {count(outside, 'home')} outside the same limits even "
-            "with today's habits."
+            f" The cables as built leave {count(outside, 'home')} outside a new network's "
+            "limits even with today's habits."
         )
+    if not params.ev_share_pct and params.charger_kw != CoincidenceParams().charger_kw:
+        found.append("Charger power changes nothing until some homes have an extra charger.")
     if len(over := areas[areas.peak_kw > areas.rating_kva]):
         worst = over.loc[(over.peak_kw - over.rating_kva).idxmax()]
         others = f", and {len(over) - 1} more would be overloaded" * (len(over) > 1)

@@ -49,7 +49,7 @@ def solve(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
         "cml_after": after,
         "saidi_before_min": before / grid.customers.sum(),
         "saidi_after_min": after / grid.customers.sum(),
-        "payback_years": cost / yearly_eur if yearly_eur > 0 else np.nan,
+        "payback_months": 12 * cost / yearly_eur if yearly_eur > 0 else np.nan,
         "devices": len(mix),
         "breakers": kinds["cb"],
         "guards": kinds["scg"],

@@ -45,7 +45,7 @@ KPIS = (
         "saidi_before_min",
     ),
     Kpi("saidi_before_min", "SAIDI today", "min", better="lower"),
-    Kpi("payback_years", "Payback", "years", "Investment over the yearly saving.", "lower"),
+    Kpi("payback_months", "Payback", "months", "Investment over the yearly saving.", "lower"),
     Kpi("devices", "Devices"),
     Kpi("cml_after", "Customer minutes lost", "a year", _CML, "lower", "cml_before"),
     Kpi("cml_before", "Customer minutes lost today", "a year", _CML, "lower"),

@@ -30,7 +30,7 @@ KPIS = (
     Kpi("saving_eur_per_year", "Worth", "EUR a year", "Loss saved, at its price.", "higher"),
     Kpi("loss_saved_gwh", "Loss saved", "GWh a year", better="higher"),
     Kpi("wind_gwh", "Wind energy", "GWh a year", "The plan gets no credit for it.", "higher"),
-    Kpi("ac_saving_mw", "AC check of the saving", "MW", _AT_MEAN, baseline="dc_saving_mw"),
+    Kpi("ac_saving_mw", "AC saving at mean output", "MW", _AT_MEAN, baseline="dc_saving_mw"),
     Kpi("dc_saving_mw", "DC saving at mean output", "MW", "To set beside the AC check."),
     Kpi("installed_mw", "Installed", "MW"),
     Kpi("wind_spread_mw", "Standard deviation of wind output", "MW", better="lower"),
