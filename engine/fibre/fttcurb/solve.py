@@ -1,0 +1,122 @@
+"""Runs the FttCurb study."""
+
+import math
+
+import numpy as np
+
+from engine.fibre.fttcurb import tables
+from engine.fibre.fttcurb.area import Area, rules_of
+from engine.fibre.fttcurb.checker import violations
+from engine.fibre.fttcurb.kernels import after_moves, serve
+from engine.fibre.fttcurb.model import Location, Tree
+from engine.fibre.fttcurb.params import TOPOLOGIES, FttCurbParams
+from engine.fibre.fttcurb.planner import Plan, find_plan
+from engine.fibre.fttcurb.recursion import cheapest
+from engine.networks.streets import Streets
+from engine.study.progress import Progress
+from engine.study.result import Outcome, Status
+from engine.study.words import count, money
+
+
+def solve(streets: Streets, params: FttCurbParams, progress: Progress) -> Outcome:
+    progress.update(0, "Tracing the copper")
+    area = Area(streets, params)
+    if refused := refusal(area):
+        return refused
+    plan = checked_plan(area, progress.part(0.1, 0.95))
+    kpis = tables.kpis(area, plan)
+    fines = ", fines included" if kpis["fines_eur"] else ""
+    return Outcome(
+        status=status_of(plan),
+        verdict=f"For {money(plan.cost_eur)}, or {money(kpis['cost_per_home_eur'])} per home"
+        f"{fines}, fibre to {count(kpis['nodes'], 'node')} brings "
+        f"{_share(kpis['coverage_pct'])} of {count(area.homes, 'home')} within "
+        f"{params.reach_m:,.0f} m.",
+        objective=plan.cost_eur,
+        bound=plan.bound_eur,
+        kpis=kpis,
+        tables=tables.plan_tables(area, plan),
+        warnings=[*_caveats(area, plan), *streets.left_out],
+        notes=[
+            f"Scenario {params.scenario} ({TOPOLOGIES[params.topology].lower()}), with "
+            f"{count(len(area.node), 'splice')} behind {count(len(area.splices), 'cabinet')}.",
+            *filter(None, [plan.note]),
+        ],
+    )
+
+
+def _share(pct: float) -> str:
+    """Rounded down, so that nearly all is not called all."""
+    return f"{math.floor(10 * pct + 1e-9) / 10:g}%"
+
+
+def status_of(plan: Plan) -> Status:
+    proven = plan.bound_eur is not None and math.isclose(
+        plan.cost_eur, plan.bound_eur, abs_tol=1e-3
+    )
+    return "optimal" if proven else "best_found"
+
+
+def checked_plan(area: Area, progress: Progress) -> Plan:
+    plan = find_plan(area, progress)
+    if broken := violations(area, plan):
+        raise AssertionError(f"The plan fails its check: {'; '.join(broken)}")
+    return plan
+
+
+def least_lost(area: Area) -> int:
+    return sum(serve(tree, area.case.rules, tree.allowed)[1] for tree in area.case.trees)
+
+
+def refusal(area: Area) -> Outcome | None:
+    """Why there is no plan. A node at every allowed splice is the best for every limit."""
+    case, params = area.case, area.params
+    for tree, first in zip(case.trees, area.first, strict=False):
+        *_, load, _, broken = serve(tree, case.rules, tree.allowed)
+        if broken >= 0:
+            if tree.allowed[broken]:
+                why = f"a node may serve only {case.rules.node_homes}"
+            elif broken:
+                most = min(case.rules.cable_pairs, case.rules.node_homes)
+                why = f"it may have no node, and only {most} can go on to the next"
+            else:
+                why = "it is their cabinet, and may have no node"
+            return Outcome(
+                status="infeasible",
+                verdict=f"The lines of at least {count(load[broken], 'home')} reach the splice "
+                f"{area.names[first + broken]}, but {why}. Lift a ban there or beyond it.",
+            )
+    if (lost := least_lost(area)) <= case.most_lost:
+        return None
+    highest_pct = 100 * (1 - lost / area.homes)
+    return Outcome(
+        status="infeasible",
+        verdict=f"At most {_share(highest_pct)} of homes can be brought within "
+        f"{params.reach_m:,.0f} m of a node, not {params.coverage_pct:g}%: for "
+        f"{count(lost, 'home')} the last splice that may have one is further away.",
+        kpis={"highest_coverage_pct": highest_pct},
+        warnings=area.streets.left_out,
+    )
+
+
+def _caveats(area: Area, plan: Plan) -> list[str]:
+    exposed = tables.exposed(area, plan) & (area.params.topology == "ring")
+    made_up = "Cabinets, copper and splices are" if area.streets.cabinets is None else "Splices are"
+    caveats = [f"{made_up} synthetic, so check the sites before you build."]
+    if exposed.any():
+        why = "on spurs" if area.params.ring_method == "disjoint" else "where a ring doubles back"
+        caveats.append(
+            f"One cut can still part {count(exposed.sum(), 'node')} with "
+            f"{count(plan.homes[exposed].sum(), 'home')} from the cabinets, {why}."
+        )
+    return caveats
+
+
+def warm_up() -> None:
+    """Compile the kernels on a cabinet with one home."""
+    zero, one = np.zeros(1), np.ones(1, np.int64)
+    tree = Tree(-one, zero, zero, zero, one == 0, 0 * one, one, zero)
+    rules = rules_of(FttCurbParams())
+    is_open = cheapest(Location([tree], rules, 0.0, 0), Progress())[0][0]
+    serve(tree, rules, is_open)
+    after_moves(tree, rules, is_open, 0 * one, 0 * one)
