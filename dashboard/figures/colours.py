@@ -21,11 +21,6 @@ def rgba(colour: str) -> list[int]:
     return list(bytes.fromhex(colour[1:].ljust(8, "f")))
 
 
-def translucent(colour: str, opacity: float) -> str:
-    """A colour in the form that plotly takes for fills."""
-    return "rgba({},{},{},{})".format(*rgba(colour)[:3], opacity)
-
-
 @dataclass(frozen=True)
 class Scale:
     """A range of values as a range of colours. The title carries the unit."""

@@ -2,6 +2,7 @@
 
 from dataclasses import fields
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -38,6 +39,11 @@ def look_up(
     wanted = texts(frame, column)
     found = pd.Index(known).get_indexer(wanted).astype(np.int64)
     unknown = (found < 0) & (wanted != "")
+    if unknown.any():
+        # Programs differ in how they store accents and spaces, and no user can see that.
+        alike = {normalize("NFKC", name): row for row, name in enumerate(known)}
+        found[unknown] = [alike.get(normalize("NFKC", name), -1) for name in wanted[unknown]]
+        unknown &= found < 0
     if unknown.any():
         owners = texts(frame, "id")[unknown]
         cases = (

@@ -71,15 +71,6 @@ class StreetGraph:
         """The number of each node's connected part."""
         return connected_components(self.matrix(), directed=False)[1].astype(np.int64)
 
-    def largest_part(self) -> "StreetGraph":
-        """The connected part with the most length, its nodes numbered anew."""
-        part = self.parts()[self.ends[:, 0]]
-        kept = part == np.bincount(part, self.length_m).argmax()
-        nodes, ends = np.unique(self.ends[kept], return_inverse=True)
-        return StreetGraph(
-            self.xy_m[nodes], ends.reshape(-1, 2), self.length_m[kept], self.shapes[kept]
-        )
-
     def joined(self) -> "StreetGraph":
         """With the shortest straight links between nodes that connect it, as its last edges."""
         part = self.parts()

@@ -49,9 +49,8 @@ def decode(name: str, content: bytes, encoding: str | None, findings: Findings) 
         if from_bytes(content, cp_isolation=[page], threshold=0.5).best():
             findings.assume(
                 f"encoding of {name}",
-                f"{name} is not UTF-8 and is assumed to be in the code page {page}. If "
-                "accents look "
-                "wrong, save it as UTF-8 or name its encoding (--encoding).",
+                f"{name} is not UTF-8 and is assumed to be in the code page {page}. If accents "
+                "look wrong, save it as UTF-8 or name its encoding (--encoding).",
             )
             return content.decode(page)
     raise InputError(f"{name} is not text in a known encoding. Save it as CSV in UTF-8.")

@@ -8,7 +8,6 @@ from power_grid_model import ComponentType, DatasetType, PowerGridModel, initial
 from power_grid_model.errors import IterationDiverge, SparseMatrixError
 
 from engine.networks.arrays import Floats, Ints
-from engine.networks.homes import Homes
 
 # A cable without length, or a source without impedance, would make the equations singular.
 _LEAST_OHM = 1e-7
@@ -21,25 +20,6 @@ class CableFlows:
     voltage_pu: Floats  # per node; 0 where unsupplied
     current_a: Floats  # per cable
     loss_kw: float  # in the cables
-
-
-def as_built_flow(homes: Homes) -> CableFlows:
-    """Today's cables, loops included, under the data's `load_kw` and `load_kvar`."""
-    if (cables := homes.cables) is None:
-        raise ValueError("The data has no cables.")
-    closed, sources = ~cables.is_open, np.flatnonzero(homes.source)
-    flows = cable_flow(
-        homes.voltage_kv,
-        homes.load_kw + 1j * homes.load_kvar,
-        cables.ends[closed],
-        (cables.r_ohm + 1j * cables.x_ohm)[closed],
-        sources,
-        homes.source_voltage_pu[sources],
-        (homes.source_r_ohm + 1j * homes.source_x_ohm)[sources],
-    )
-    current_a = np.zeros(len(closed))
-    current_a[closed] = flows.current_a
-    return CableFlows(flows.voltage_pu, current_a, flows.loss_kw)
 
 
 def cable_flow(

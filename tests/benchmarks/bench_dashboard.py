@@ -6,7 +6,8 @@ import time
 import numpy as np
 
 import engine
-from tests.browser.driver import Visitor, chromium, serving
+from dashboard.components.navigation import studies_with_pages
+from tests.browser.driver import PATIENCE_MS, Visitor, chromium, serving
 
 TITLE = "the dashboard in a browser"
 SESSIONS = 20
@@ -50,6 +51,41 @@ def first_start(browser):
     return seconds
 
 
+def opening(browser, base, study):
+    """Seconds from a click in the navigation to the first sign of work, and to the verdict."""
+    visitor = Visitor(browser, base).open("/")
+    started = time.perf_counter()
+    visitor.page.get_by_test_id("stMain").get_by_role("link", name=study.title).first.click()
+    visitor.page.locator("[data-testid=stProgress], .nc-verdict").first.wait_for()
+    sign_s = time.perf_counter() - started
+    visitor.verdict.wait_for(timeout=PATIENCE_MS)
+    verdict_s = time.perf_counter() - started
+    visitor.close()
+    return sign_s, verdict_s
+
+
+def openings(browser, report):
+    """Two servers with no results: the first compiles the kernels, and the second finds them."""
+    seconds = []
+    with tempfile.TemporaryDirectory() as kernels:
+        for _ in range(2):
+            with (
+                tempfile.TemporaryDirectory() as home,
+                serving(env={"NUMBA_CACHE_DIR": kernels, "NETCASE_HOME": home}) as base,
+            ):
+                seconds.append([opening(browser, base, study) for study in studies_with_pages()])
+    for study, (_, first_s), (sign_s, verdict_s) in zip(
+        studies_with_pages(), *seconds, strict=True
+    ):
+        progress = f", progress after {sign_s:.1f} s" if verdict_s > sign_s + 0.3 else ""
+        report.figure(
+            f"`{study.name}`, from a click on the home page to the verdict",
+            f"{verdict_s:.1f} s{progress}; {first_s:.0f} s the very first time",
+            "3 s, or progress and 15 s",
+            sign_s <= 3 and verdict_s <= 15,
+        )
+
+
 def crowd(browser, base):
     """Each session has a budget of its own, so that each must see figures of its own."""
     visitors = []
@@ -75,6 +111,7 @@ def run(report):
         seconds = first_start(browser)
         what = "From the command to the home page, with no compiled kernels"
         report.figure(what, f"{seconds:.1f} s", "about 5 s", seconds <= 5.5)
+        openings(browser, report)
         with serving(env={"NETCASE_HOME": os.environ["NETCASE_HOME"]}) as base:
             visitor, times = Visitor(browser, base).open("/saidi"), []
             for _ in range(5):
@@ -96,5 +133,6 @@ def run(report):
             report.figure(what, str(wrong), "0", wrong == 0)
     report.note(
         "Chromium runs on the same cores as the server. The twenty sessions receive their maps "
-        "but do not draw them."
+        "but do not draw them. The very first time after installing, a study's kernels are "
+        "compiled behind a progress bar; the target is judged without that."
     )

@@ -21,11 +21,10 @@ def test_crossings_and_near_misses_become_junctions():
     assert graph.length_m.sum() == pytest.approx(240)
 
 
-def test_separate_parts_are_joined_or_dropped():
-    """Three streets on one line need their two gaps closed; the longest is the largest part."""
+def test_separate_parts_are_joined():
+    """Three streets on one line need their two gaps closed."""
     graph = StreetGraph.from_lines(lines([(0, 0), (10, 0)], [(15, 0), (45, 0)], [(52, 0), (60, 0)]))
     assert sorted(graph.joined().length_m[3:]) == [5, 7]
-    assert graph.largest_part().length_m.tolist() == [30]
 
 
 @given(st.lists(st.tuples(st.integers(-20, 120), st.integers(-20, 120)), min_size=1, max_size=12))

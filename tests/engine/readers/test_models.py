@@ -13,7 +13,7 @@ from power_grid_model.utils import json_serialize
 import engine
 from engine.readers import parts
 from engine.solvers.load_flow import LoadFlow
-from engine.solvers.low_voltage_flow import as_built_flow
+from tests.as_built import as_built_flow
 from tests.paths import FIXTURES, open_data
 
 SIMBENCH = ["simbench_rural", "simbench_semiurb", "simbench_urban", "simbench_comm"]

@@ -178,3 +178,11 @@ def test_a_total_row_and_a_code_page_are_marked_as_assumed():
     data = read({"stations.csv": stations, "lines.csv": LINES + "M,A,Müller,1\n"}).valid()
     assert list(data.network.station_ids) == ["H", "A", "Müller"]
     assert all(words in " ".join(data.assumed.values()) for words in ("total", "cp1252"))
+
+
+def test_an_id_is_found_however_its_accent_and_space_are_stored():
+    """The station keeps its own spelling."""
+    frames = small_grid.tables()
+    frames["lines"] = frames["lines"].replace("Müller Süd", "Mu\u0308ller\u00a0Su\u0308d")
+    assert engine.run("saidi", frames).kpis == engine.run("saidi", small_grid.tables()).kpis
+    assert engine.load("saidi", frames).network.station_ids[-1] == "Müller Süd"

@@ -4,7 +4,7 @@ import pandapower.networks
 import pytest
 
 from engine.readers.examples import examples, load_example
-from engine.solvers.low_voltage_flow import as_built_flow
+from tests.as_built import as_built_flow
 
 
 def test_schutterwald_agrees_with_pandapower():
