@@ -16,11 +16,11 @@ _TARGETS = {
 }
 
 
-def hand_off(step: Literal["hybrid", "full"], eur_per_home: float, covers: str) -> None:
+def hand_off(step: Literal["cabinet", "hybrid", "full"], eur_per_home: float, covers: str) -> None:
     """A button for each study. `covers` is a sentence that says what the cost includes.
 
-    It must cover what the estimate does: for `hybrid`, the way from cabinets to G.Fast nodes
-    without the modem; for `full`, the network per home passed without work in the home.
+    It must cover what the estimate does, and no modem or work in the home: for `cabinet`, rings
+    and cabinets; for `hybrid`, the way on to G.Fast nodes; for `full`, the network per home passed.
     """
     show.text(f"This plan gives {money(eur_per_home)} per home. {covers}")
     with st.container(horizontal=True):

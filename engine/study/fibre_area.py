@@ -193,6 +193,11 @@ class AreaParams(Params):
         help="Both price lists. The chosen list's column counts.",
         origin="calibrated",
     )
+    planned_cabinet_eur_per_home: float | None = _planned(
+        None,
+        "Planned cost of fibre to the cabinets",
+        help="Rings, cabinets and cascades, without the modem, as a street plan gives it.",
+    )
     planned_hybrid_eur_per_home: float | None = _planned(
         None,
         "Planned cost of the G.Fast step",
@@ -217,6 +222,7 @@ class AreaParams(Params):
             "node_layout": self.node_layout,
             "home_layout": self.home_layout,
             "price": {row.item: getattr(row, f"{self.prices}_eur") for row in self.unit_costs},
+            "planned_cabinet_eur": self.planned_cabinet_eur_per_home,
             "planned_hybrid_eur": self.planned_hybrid_eur_per_home,
             "planned_full_eur": self.planned_full_eur_per_home,
         }
@@ -242,7 +248,7 @@ class AreaParams(Params):
                 yield f"Unit costs (unit_costs): the row '{label}' ({item}) is missing."
 
 
-_STEPS = {"hybrid": "the G.Fast step", "full": "Full FttH"}
+_STEPS = {"cabinet": "fibre to the cabinets", "hybrid": "the G.Fast step", "full": "Full FttH"}
 ESTIMATE_KPIS = tuple(
     Kpi(
         f"{source}_{step}_eur_per_home",

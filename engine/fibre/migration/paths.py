@@ -50,7 +50,13 @@ class Paths:
     def redesigned(self, **changes: Any) -> "Paths":
         """Another design or place, to which the planned costs of this one do not apply."""
         return self.but(
-            area=replace(self.area, planned_hybrid_eur=None, planned_full_eur=None, **changes)
+            area=replace(
+                self.area,
+                planned_cabinet_eur=None,
+                planned_hybrid_eur=None,
+                planned_full_eur=None,
+                **changes,
+            )
         )
 
     def costs(self) -> Costs:

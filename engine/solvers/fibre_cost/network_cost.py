@@ -28,6 +28,7 @@ class Area:
     price: Mapping[str, float]
     planned_hybrid_eur: float | None = None
     planned_full_eur: float | None = None
+    planned_cabinet_eur: float | None = None
 
 
 def spacing_m(density_per_km2: Any) -> Any:
@@ -79,7 +80,11 @@ def step_costs(area: Area, density_per_km2: Any) -> Costs:
     """The geometric costs, with the network's categories scaled to any planned cost."""
     costs = geometric_costs(area, density_per_km2)
     street = costs["direct"]["street"]
-    for step, planned in (("hybrid", area.planned_hybrid_eur), ("direct", area.planned_full_eur)):
+    for step, planned in (
+        ("cabinet", area.planned_cabinet_eur),
+        ("hybrid", area.planned_hybrid_eur),
+        ("direct", area.planned_full_eur),
+    ):
         if planned is not None:
             parts, estimate = costs[step], outside_home(costs[step])
             if np.all(estimate > 0):
@@ -105,6 +110,7 @@ def estimates(area: Area, density_per_km2: float) -> dict[str, float]:
     """The geometric network costs per home, beside the planned ones that replace them."""
     costs, found = geometric_costs(area, density_per_km2), {}
     for name, step, planned in (
+        ("cabinet", "cabinet", area.planned_cabinet_eur),
         ("hybrid", "hybrid", area.planned_hybrid_eur),
         ("full", "direct", area.planned_full_eur),
     ):

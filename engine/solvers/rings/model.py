@@ -157,3 +157,9 @@ class RingProblem:
     def bound(self) -> float:
         """A ring costs at least the dearest of its stops alone, so at least their weighted mean."""
         return sum(self.load[stop] / self.capacity * self.alone(stop).cost for stop in self.stops)
+
+
+def compile_kernel() -> None:
+    """By a ring on two parallel streets."""
+    ends, nodes = np.array([[0, 1], [0, 1]]), np.arange(2)
+    RingProblem(np.eye(2), ends, np.ones(2), nodes, np.arange(2.0), 1).alone(1)

@@ -33,3 +33,15 @@ def test_odd_streets_get_a_plan(case, study):
     assert result.status == "optimal"
     assert result.kpis["homes"] == ODD[case]["buildings"].homes.sum()
     assert b"Where the money goes" in scenario_report(result, "")
+
+
+@pytest.mark.parametrize("method", ["best", "insertion", "cfrs"])
+@pytest.mark.parametrize("case", ODD)
+def test_odd_streets_get_cabinets(case, method):
+    """Even where no ring fits; where no street may be dug, a message."""
+    result = engine.run("fttcab", ODD[case], method=method, exact_rings=True)
+    if "may_dig" in ODD[case]["streets"]:
+        assert result.status == "infeasible" and "C1 cannot be activated" in result.verdict
+    else:
+        assert result.kpis["coverage_pct"] == 100
+        assert b"Where the money goes" in scenario_report(result, "")

@@ -122,6 +122,16 @@ def test_planned_costs_replace_the_estimate():
     assert "EUR 800" in result.warnings[1]
 
 
+def test_a_planned_cost_of_the_cabinets_leaves_the_direct_path_alone():
+    """The VDSL modem comes on top, and the published ring and cabinets are shown beside it."""
+    result = run(planned_cabinet_eur_per_home=200)
+    assert result.kpis["geometric_cabinet_eur_per_home"] == pytest.approx(147_930 / 2304, rel=5e-4)
+    assert result.tables["costs"].query("step == 'cabinet'").cost_eur_per_home.sum() == (
+        pytest.approx(200 + 50)
+    )
+    assert result.kpis["direct_pv_eur_per_home"] == run().kpis["direct_pv_eur_per_home"]
+
+
 def test_checker_refuses_a_wrong_total():
     """A headline that the cost table does not add up to is caught."""
     result = run()

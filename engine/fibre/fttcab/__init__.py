@@ -1,0 +1,1 @@
+"""Which cabinets get fibre, and on which rings."""

@@ -1,0 +1,244 @@
+import time
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import cdist
+
+import engine
+from engine.catalogue import study_named
+from engine.fibre.fttcab.evidence import clustering_hits_pct
+from engine.fibre.fttcab.grids import TO_EVERY_CABINET, describe, grid
+from engine.fibre.fttcab.params import FttCabParams
+from engine.fibre.fttcab.planner import activate
+from engine.solvers.rings import clustering, tours
+from engine.solvers.rings.best import best_rings
+from engine.solvers.rings.climbing import climb
+from engine.solvers.rings.cluster_first import cluster_first
+from engine.solvers.rings.insertion import insertion
+from engine.solvers.rings.model import total
+from engine.study.progress import Progress
+from engine.study.runner import warm_up
+from tests.benchmarks.bench_ftth_streets import delft
+from tests.benchmarks.harness import measure
+from tests.engine.fibre.fttcab.towns import town
+from tests.paths import FIXTURES, OPEN_DATA
+
+TITLE = "cabinets and rings"
+DEFAULTS = FttCabParams()
+INSTANCES = {10: 200, 20: 50, 25: 30, 30: 30, 50: 30, 70: 5, 75: 5, 100: 4}  # by the grid's side
+PLAIN = ("seed_most_spread", "order_non_disjoint", "insertion_initial")
+rng = np.random.default_rng
+
+
+def run(report):
+    warm_up(study_named("fttcab"))
+    example(report, "kotka", limit_s=10)
+    example(report, "helsinki", limit_s=10)
+    activation(report)
+    best_against_insertion(report)
+    if OPEN_DATA.exists():
+        open_instances(report)
+        example(report, "Delft's streets with random homes", data=delft())
+    example(report, "coquimbo")
+    clusters(report)
+    report.note(
+        "Times leave out compilation. The towns are random, with assumed prices: they have only "
+        "the number of cabinets of Phillipson's (2014) five cities. On the grids each ring pays "
+        "for its own streets, as published. The routing instances are CVRPLIB's and TSPLIB's."
+    )
+    published = pd.read_csv(FIXTURES / "fttcab" / "grid_means.csv", dtype={"table": str})
+    report.note(grid_means(published))
+    report.note(variants(published))
+
+
+def timed(work):
+    """With the processor's own seconds, which other work on the machine does not lengthen."""
+    started = time.process_time()
+    done = measure(work)
+    return done, f"{done.seconds:.1f} s ({time.process_time() - started:.1f} s of processor)"
+
+
+def example(report, name, limit_s=None, data=None):
+    done, seconds = timed(partial(engine.run, "fttcab", data or name))
+    kpis, plain = done.value.kpis, engine.run("fttcab", data or name, method="insertion").kpis
+    fibre = [one["cost_eur"] - one["activation_cost_eur"] for one in (kpis, plain)]
+    report.figure(
+        f"{name}, {kpis['homes']:,.0f} homes and {kpis['cabinets']:.0f} cabinets, with any reading",
+        f"{seconds}, {done.peak_mb:.0f} MB; activation gap {kpis['activation_gap_pct']:.2f}%; "
+        f"below `insertion` by {1 - kpis['cost_eur'] / plain['cost_eur']:.1%} in all, and by "
+        f"{1 - fibre[0] / fibre[1]:.1%} in digging and cable",
+        f"{limit_s} s, 1 GB" if limit_s else "",
+        done.seconds <= limit_s and done.peak_mb < 1000 if limit_s else None,
+    )
+
+
+def activation(report):
+    def solve(case, method):
+        return activate(case, case.all_active(), FttCabParams(activation=method), Progress())
+
+    for cabinets in (54, 130, 180, 528, 866):
+        for cascades in (4, 2):
+            case = town(cabinets, cascades, 95, 0)
+            done, seconds = timed(partial(solve, case, "exact"))
+            plans = [done.value[0], *(solve(case, m)[0] for m in ("greedy", "random", "all"))]
+            costs = np.array([*map(case.cost, plans)])
+            gap, shares = 1 - done.value[1] / costs[0], costs / costs[-1]
+            report.figure(
+                f"Activation of {cabinets} cabinets, {cascades} cascades each, for 95% of homes",
+                f"gap {gap:.3%} in {seconds}; {shares[0]:.1%} of activating all, greedy "
+                f"{shares[1]:.1%}, random {shares[2]:.1%}",
+                *(("0.1%, 20 s", gap <= 1e-3 and done.seconds <= 20) if cabinets == 866 else ()),
+            )
+
+
+def best_against_insertion(report):
+    gains = []
+    for shape, instances in (
+        ((20, 50, 8, 0, 0), 10),
+        ((50, 100, 2500, 0, 0), 6),
+        ((50, 100, 2500, 50, 60), 5),
+        ((50, 100, 2500, TO_EVERY_CABINET, 90), 3),
+        ((100, 600, 2500, 100, 90), 1),
+    ):
+
+        def best(shape=shape, instances=instances):
+            problems = (grid(*shape, seed) for seed in range(instances))
+            return [total(best_rings(p, rng(0), Progress(), DEFAULTS.iterations)) for p in problems]
+
+        done, seconds = timed(best)
+        gain = 1 - np.array(done.value) / costs_of("insertion_initial", shape, instances)
+        gains += list(gain)
+        report.figure(
+            f"`best` below insertion: {describe(*shape)}; {instances} drawn",
+            f"{gain.mean():.1%}, in {seconds}",
+            *(("20 s", done.seconds <= 20) if shape[1] == 600 else ()),
+        )
+    report.figure(
+        f"`best` below insertion, over those {len(gains)} grids",
+        f"mean {np.mean(gains):.1%}, least {min(gains):.1%}",
+        "mean 15%, never dearer",
+        np.mean(gains) >= 0.15 and min(gains) >= 0,
+    )
+
+
+def rings_by(variant, problem):
+    draw, kind, _, choice = rng(0), *variant.partition("_")
+    if kind == "seed":
+        rule = choice.replace("_without_co", "").replace("_co", "_office")
+        return insertion(problem, draw, Progress(), seed_rule=rule)
+    if kind == "order":
+        return insertion(problem, draw, Progress(), order=choice)
+    if kind == "extra":
+        return insertion(problem, draw, Progress(), extra_rings_pct=int(choice))
+    if kind == "cfrs":
+        rings = cluster_first(problem, draw, Progress())[0]
+    else:
+        rings = insertion(problem, draw, Progress())
+    return climb(problem, rings, draw, Progress()) if choice == "local_search" else rings
+
+
+def costs_of(variant, shape, instances):
+    return np.array([total(rings_by(variant, grid(*shape, seed))) for seed in range(instances)])
+
+
+def shape_of(row):
+    ducts = TO_EVERY_CABINET if row.duct_paths == "co_tree" else int(row.duct_paths)
+    return row.grid_side, row.cabinets, row.ring_capacity, ducts, row.duct_reduction_pct
+
+
+def grid_means(published):
+    lines, close = [], 0
+    for row in published[published.variant.isin(PLAIN)].itertuples():
+        shape, instances = shape_of(row), INSTANCES[row.grid_side]
+        ours = costs_of(row.variant, shape, instances).mean()
+        off = ours / row.mean_cost - 1
+        close, mark = close + (abs(off) <= 0.05), "**" * int(abs(off) > 0.05)
+        cells = f"{row.mean_cost:,} | {ours:,.0f} | {mark}{off:+.1%}{mark}"
+        lines.append(f"| {row.table} | {describe(*shape)} | {instances} | {cells} |")
+        print(lines[-1], flush=True)
+    head = [
+        "## The insertion heuristic on every published grid\n",
+        f"{close} of {len(lines)} means are within the target of 5%. The "
+        "[manual](../studies/fttcab.md#where-we-differ-from-the-publication) covers the others.\n",
+        "| Table | Grid | Drawn | Published | Ours | Difference |\n|---|---|---|---|---|---|",
+    ]
+    return "\n".join(head + lines)
+
+
+def variants(published):
+    lines = [
+        "## The publication's other methods\n",
+        "Mean cost against plain insertion, over 20 grids of each kind with ducts on paths.\n",
+        "| Table | Method | Published | Ours |\n|---|---|---|---|",
+    ]
+    for table in ("2.8", "2.11", "2.14"):
+        rows = published[published.table == table]
+        rows = rows[rows.duct_paths == rows.duct_paths.iloc[0]]
+        shape, plain = shape_of(rows.iloc[0]), rows.variant.isin(PLAIN)
+        base = costs_of(PLAIN[0], shape, 20).mean()
+        for row in rows[~plain].itertuples():
+            theirs = row.mean_cost / rows.mean_cost[plain].item() - 1
+            ours = costs_of(row.variant, shape, 20).mean() / base - 1
+            name = row.variant.replace("_co", " office").replace("_", " ")
+            lines.append(f"| {table} | {name} | {theirs:+.1%} | {ours:+.1%} |")
+    extra = costs_of("extra_14", shape, 20).mean() / base - 1
+    splits = sum(cluster_first(grid(*shape, n), rng(0), Progress())[1] > 0 for n in range(100))
+    failed = rows.no_solution_pct.max()
+    lines.append(f"| {table} | 14% extra starting rings | | {extra:+.1%} |")
+    lines.append(
+        f"| {table} | cfrs finds no ring for a cluster, of 100 | {failed:.0f} | {splits} |"
+    )
+    return "\n".join(lines)
+
+
+def clusters(report):
+    hits = clustering_hits_pct(300)
+    report.figure(
+        "Starts that find the best 4 clusters of 10 points, 300 areas",
+        ", ".join(f"`{method}` {share:.0f}%" for method, share in hits.items()),
+        "`swaps` 32 to 45%, and highest",
+        32 <= hits["swaps"] <= 45 and hits["swaps"] == max(hits.values()),
+    )
+    gains, ones = [], np.ones(40)
+    for xy in rng(0).uniform(0, 100, (300, 40, 2)):
+        plain = clustering.lloyd(xy, np.arange(40) % 4, 4)
+        swapped = clustering.swap(xy, ones, 40, plain, 4)
+        gains.append(1 - clustering.spread(xy, swapped) / clustering.spread(xy, plain))
+    report.figure("Spread that swaps save after Lloyd, without a limit", f"{np.mean(gains):.1%}")
+    done = measure(lambda: cluster_first(grid(100, 422, 8, 0, 0, 0), rng(0), Progress()))
+    report.figure("`cfrs` for 421 cabinets, as in Den Haag, on a grid", f"{done.seconds:.1f} s")
+
+
+def instance(path):
+    """Distances, loads and capacity. A tour is one vehicle with room for all."""
+    head, _, body = path.read_text().replace("EOF", "").partition("NODE_COORD_SECTION")
+    places, _, demands = body.partition("DEPOT_SECTION")[0].partition("DEMAND_SECTION")
+    xy = np.array(places.split(), float).reshape(-1, 3)[:, 1:]
+    if not demands:
+        return np.round(cdist(xy, xy)), np.r_[0, np.ones(len(xy) - 1)], len(xy)
+    capacity = int(head.partition("CAPACITY")[2].split()[1])
+    return np.round(cdist(xy, xy)), np.array(demands.split(), float)[1::2], capacity
+
+
+def open_instances(report):
+    def routed(between, load, capacity):
+        rounds = min(DEFAULTS.iterations, 30 * len(load))
+        return tours.vehicle_tours(between, load, capacity, rounds, 0, Progress())
+
+    def two_opt(between, load, capacity):
+        return [tours.two_opt_tour(between, [*range(1, len(load))], rng(0))]
+
+    for folder, ending, step, solve in (
+        ("cvrp", "vrp", "The routing step of `best`", routed),
+        ("tsplib", "tsp", "The routing step of `best`", routed),
+        ("tsplib", "tsp", "The tour of `cfrs`", two_opt),
+    ):
+        gaps = []
+        for name, optimum in pd.read_csv(OPEN_DATA / folder / "optima.csv").to_numpy():
+            between, load, capacity = instance(OPEN_DATA / folder / f"{name}.{ending}")
+            found = solve(between, load, capacity)
+            assert sorted(np.concatenate(found)) == [*range(1, len(load))]
+            assert max(load[tour].sum() for tour in found) <= capacity
+            gaps.append(f"{name} {sum(tours.length(between, t) for t in found) / optimum - 1:.1%}")
+        report.figure(f"{step} above the optimum", ", ".join(gaps))
