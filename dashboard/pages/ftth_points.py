@@ -3,28 +3,11 @@
 import streamlit as st
 
 from dashboard.components import show
-from dashboard.components.study_page import StudyPage, open_study
+from dashboard.components.steering import clear_choices, force_or_ban
+from dashboard.components.study_page import open_study
 from dashboard.figures import ftth_points as figures
 
 VIEWS = {"areas": "Service areas", "fibre": "Fibre per home"}
-
-
-def clear_sites(page: StudyPage) -> None:
-    if page.draft.values["forced_sites"] or page.draft.values["banned_sites"]:
-        nothing: dict[str, list[str]] = {"forced_sites": [], "banned_sites": []}
-        st.button("Clear forced and banned sites", on_click=page.draft.set, kwargs=nothing)
-
-
-def steer(site: str) -> None:
-    forced, banned = (site in page.draft.values[n] for n in ("forced_sites", "banned_sites"))
-    with st.container(horizontal=True):
-        for name, label, barred in (
-            ("forced_sites", "Release" if forced else "Force a point", banned),
-            ("banned_sites", "Allow" if banned else "Ban", forced),
-        ):
-            st.button(
-                label, f"steer-{name}", on_click=page.toggle, args=(name, site), disabled=barred
-            )
 
 
 def bill() -> None:
@@ -55,17 +38,17 @@ def methods() -> None:
         show.table(compared, "methods")
 
 
-page = open_study("ftth-points", without_plan=clear_sites)
+page = open_study("ftth-points", without_plan=clear_choices)
 site = click.key if (click := page.selected()) else ""
 left, right = st.columns([7, 3])
 with right:
     view = st.radio("Show", list(VIEWS), format_func=VIEWS.__getitem__, key="ftth-points-view")
     if sentence := figures.pixel_sentence(page.result, site):
         show.text(sentence)
-        steer(site)
+        force_or_ban(page, site, "forced_sites", "banned_sites")
     else:
         show.quiet("Click a square to force or ban a concentration point there.")
-    clear_sites(page)
+    clear_choices(page)
 with left:
     page.map(figures.areas_map(page.result, view, site), share=0.7)
 

@@ -4,6 +4,7 @@ import streamlit as st
 
 from dashboard.components import show
 from dashboard.components.handoff import hand_off
+from dashboard.components.steering import clear_choices
 from dashboard.components.study_page import open_study
 from dashboard.figures import ftth_trenches as figures
 
@@ -56,9 +57,7 @@ with right:
         steer(street)
     else:
         show.quiet("Click a street to see its works, to force a trench or to ban digging.")
-    if page.draft.values["forced_streets"] or page.draft.values["banned_streets"]:
-        nothing: dict[str, list[str]] = {"forced_streets": [], "banned_streets": []}
-        st.button("Clear forced and banned streets", on_click=page.draft.set, kwargs=nothing)
+    clear_choices(page)
 with left:
     page.map(figures.trench_map(page.result, view, street), share=0.7)
 

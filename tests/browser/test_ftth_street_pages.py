@@ -39,7 +39,7 @@ def test_a_click_bans_a_concentration_point(visit):
     click_on_red(visitor, "Ban")
     expect(visitor.page).to_have_url(re.compile("banned_sites="))
     assert visitor.figures() != before
-    assert visitor.click("Clear forced and banned sites").figures() == before
+    assert visitor.click("Clear what is forced or banned").figures() == before
 
 
 def test_a_street_is_banned_and_the_cost_handed_on(visit):

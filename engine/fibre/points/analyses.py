@@ -27,7 +27,9 @@ def _compared(
         case = location(pixels, varied)
         if refusal(pixels, case):
             continue
-        found = checked_plan(case, varied, progress.part(done / len(runs), (done + 1) / len(runs)))
+        found = checked_plan(
+            pixels, case, varied, progress.part(done / len(runs), (done + 1) / len(runs))
+        )
         if not found.plan.excess:
             rows[key] = {
                 "open_points": len(found.plan.opened),

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 
 import networkx as nx
+import numpy as np
 
 from engine.fibre.points.model import Location, Plan
 
@@ -19,7 +20,8 @@ def violations(case: Location, plan: Plan) -> list[str]:
         cost += case.connect_eur[pixel, site]
     for homes in load.values():
         cost += case.module_eur * math.ceil(round(homes / case.module_homes, 8))
-    cost += sum(case.feeders.metres[link] for link in links) * case.feeders.eur_per_m
+    feeder_m = sum(case.feeders.metres[link] for link in links) + np.sum(plan.detour_m)
+    cost += feeder_m * case.feeders.eur_per_m
     rules = {
         "a site is opened twice": len(set(opened)) == len(opened),
         "a closed site serves homes": set(plan.site_of.tolist()) <= set(opened),

@@ -1,11 +1,12 @@
 """The feeder from the central office to the open sites: a star, a tree or rings."""
 
 from dataclasses import dataclass
-from itertools import combinations, pairwise
+from itertools import pairwise
 
 import numpy as np
 
 from engine.networks.arrays import Floats, Ints
+from engine.solvers.rings.tours import savings_tours
 
 OFFICE = -1
 
@@ -52,15 +53,7 @@ class Feeders:
         return links
 
     def _rings(self, opened: Ints) -> list[tuple[int, int]]:
-        """Clarke and Wright's savings: join the ends of rings, largest saving first."""
-        ring_of, out = {site: [site] for site in opened.tolist()}, self.metres[OFFICE]
-        pairs = combinations(ring_of, 2)
-        for one, other in sorted(pairs, key=lambda p: self.metres[p] - out[p[0]] - out[p[1]]):
-            first, second = ring_of[one], ring_of[other]
-            at_ends = one in (first[0], first[-1]) and other in (second[0], second[-1])
-            if at_ends and first is not second and len(first) + len(second) <= self.per_ring:
-                head = first if first[-1] == one else first[::-1]
-                joined = head + (second if second[0] == other else second[::-1])
-                ring_of.update(dict.fromkeys(joined, joined))
-        rings = [ring for site, ring in ring_of.items() if ring[0] == site]
-        return [link for ring in rings for link in pairwise([OFFICE, *ring, OFFICE])]
+        stops = np.r_[OFFICE, opened]
+        load = (stops != OFFICE).astype(float)
+        tours = savings_tours(self.metres[np.ix_(stops, stops)], load, self.per_ring)
+        return [link for tour in tours for link in pairwise(stops[[0, *tour, 0]].tolist())]

@@ -1,6 +1,7 @@
 """The facility location problem that every method solves, and the price of a plan."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -63,6 +64,10 @@ class Plan:
     links: Ints  # the feeder, as pairs of sites; -1 is the office
     cost_eur: float
     excess: float  # homes beyond capacity; only a plan without any is feasible
+    # Where links are laid as true rings, and so not along the shortest ways:
+    routes: Sequence[Ints] = ()  # per link, its edges
+    detour_m: Floats | float = 0.0  # per link
+    exposed: Sequence[int] = ()  # the sites that one cut can isolate
 
     def beats(self, other: "Plan") -> bool:
         return (self.excess, self.cost_eur + EPS) < (other.excess, other.cost_eur)

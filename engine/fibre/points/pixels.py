@@ -13,6 +13,7 @@ from engine.networks.arrays import Flags, Floats, Ints, Texts
 from engine.networks.street_graph import StreetGraph
 from engine.networks.streets import Streets
 from engine.problems import InputError, Problem, listing
+from engine.solvers.street_paths import Paths
 from engine.study.progress import Progress
 from engine.study.words import count
 
@@ -23,6 +24,7 @@ _SITES_AT_ONCE = 16
 @dataclass(frozen=True, eq=False)
 class Pixels:
     graph: StreetGraph  # with a node at each building and office
+    paths: Paths
     office_nodes: Ints
     cells: Ints  # column and row, from the origin of the plane
     names: Texts
@@ -58,12 +60,12 @@ def pixels_of(streets: Streets, params: PointsParams, progress: Progress) -> Pix
             f"{count(len(cells), 'pixel')} and {count(len(sites), 'candidate site')} are too many. "
             "Use larger pixels (pixel_m) or fewer sites (max_sites)."
         )
-    site_nodes = nodes[central[sites]]
+    site_nodes, paths = nodes[central[sites]], Paths(graph.nodes, graph.ends, graph.length_m)
     if params.distance == "streets":
         site_xy_m = graph.xy_m[site_nodes]
         weights = csr_array((homes, (pixel, nodes)), shape=(len(cells), graph.nodes))
-        fibre_m, between_m = _street_metres(graph, weights, site_nodes, progress)
-        office_m = dijkstra(graph.matrix(), indices=office_nodes, min_only=True)[site_nodes]
+        fibre_m, between_m = _street_metres(paths.matrix, weights, site_nodes, progress)
+        office_m = paths.forest(office_nodes)[0][site_nodes]
     else:
         site_xy_m, offices = centres[sites], streets.offices.xy_m
         fibre_m = total[:, None] * cdist(centres, site_xy_m, "cityblock")
@@ -73,6 +75,7 @@ def pixels_of(streets: Streets, params: PointsParams, progress: Progress) -> Pix
     between_m[-1, :-1] = between_m[:-1, -1] = office_m
     return Pixels(
         graph,
+        paths,
         office_nodes,
         cells,
         names,
@@ -131,9 +134,9 @@ def _thinned(cells: Ints, homes: Floats, forced: Flags, banned: Flags, most: int
 
 
 def _street_metres(
-    graph: StreetGraph, weights: csr_array, site_nodes: Ints, progress: Progress
+    matrix: csr_array, weights: csr_array, site_nodes: Ints, progress: Progress
 ) -> tuple[Floats, Floats]:
-    matrix, sites = graph.matrix(), len(site_nodes)
+    sites = len(site_nodes)
     fibre_m, between_m = np.empty((weights.shape[0], sites)), np.empty((sites, sites))
     for start in range(0, sites, _SITES_AT_ONCE):
         progress.update(start / sites, "Measuring the streets")

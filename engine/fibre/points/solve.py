@@ -13,7 +13,10 @@ from engine.fibre.points.model import Location, Plan
 from engine.fibre.points.params import PointsParams
 from engine.fibre.points.pixels import Pixels, pixels_of
 from engine.fibre.points.planner import Found, find_plan
+from engine.fibre.points.true_rings import with_true_rings
 from engine.networks.streets import Streets
+from engine.problems import listing
+from engine.solvers.rings.model import compile_kernel
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import count, money
@@ -24,7 +27,7 @@ def solve(streets: Streets, params: PointsParams, progress: Progress) -> Outcome
     case = location(pixels, params)
     if reason := refusal(pixels, case):
         return Outcome(status="infeasible", verdict=reason)
-    found = checked_plan(case, params, progress.part(0.2, 0.95))
+    found = checked_plan(pixels, case, params, progress.part(0.2, 0.95))
     plan, homes = found.plan, case.homes.sum()
     if plan.excess:
         return Outcome(
@@ -55,7 +58,7 @@ def solve(streets: Streets, params: PointsParams, progress: Progress) -> Outcome
         bound=found.bound_eur,
         kpis=kpis,
         tables={"bill": bill, **tables.map_tables(streets, pixels, case, plan, params)},
-        warnings=[*streets.left_out, *_caveats(params)],
+        warnings=[*streets.left_out, *_caveats(pixels, plan, params)],
         notes=[f"{count(len(case.homes), 'pixel')} and {count(case.sites, 'candidate site')}."],
     )
 
@@ -100,8 +103,11 @@ def refusal(pixels: Pixels, case: Location) -> str:
     return ""
 
 
-def checked_plan(case: Location, params: PointsParams, progress: Progress) -> Found:
-    found = find_plan(case, params, progress)
+def checked_plan(pixels: Pixels, case: Location, params: PointsParams, progress: Progress) -> Found:
+    found = find_plan(case, params, progress.part(0, 0.9))
+    if (params.feeder, params.distance) == ("ring", "streets") and not found.plan.excess:
+        plan = with_true_rings(pixels, case, found.plan, params.seed, progress.part(0.9, 1))
+        found = Found(plan, min(found.bound_eur, plan.cost_eur))
     if not found.plan.excess and (broken := violations(case, found.plan)):
         raise AssertionError(f"The plan fails its check: {'; '.join(broken)}")
     return found
@@ -115,12 +121,18 @@ def cost_parts(
     return parts | {"equipment_eur": total.get("Modules", 0) + total.get("Ports", 0)}
 
 
-def _caveats(params: PointsParams) -> list[str]:
+def _caveats(pixels: Pixels, plan: Plan, params: PointsParams) -> list[str]:
+    exposed = pixels.names[pixels.sites[list(plan.exposed)]]
     caveats = {
         "Homes in a site's own pixel need no fibre here, so large pixels understate the cost.": (
             params.distance == "manhattan"
         ),
-        "A ring may use a street twice, so it need not survive every cut.": params.feeder == "ring",
+        "Manhattan rings follow no streets, so they need not survive every cut.": (
+            params.feeder == "ring" and params.distance == "manhattan"
+        ),
+        f"One cut can isolate {listing(exposed, 3)}, since only one street leads there.": len(
+            exposed
+        ),
     }
     return [text for text, applies in caveats.items() if applies]
 
@@ -128,3 +140,4 @@ def _caveats(params: PointsParams) -> list[str]:
 def warm_up() -> None:
     case = Location.plain(np.ones(2), np.eye(2), np.ones(2))
     assigned(replace(case, capacity=1), np.arange(2))
+    compile_kernel()

@@ -3,13 +3,11 @@
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.sparse.csgraph import dijkstra
 
 from engine.fibre.points.model import Location, Plan
 from engine.fibre.points.params import PointsParams
 from engine.fibre.points.pixels import Pixels
-from engine.networks.arrays import Ints
-from engine.networks.street_graph import lightest_edges
+from engine.networks.arrays import Floats, Ints
 from engine.networks.streets import Streets
 
 
@@ -27,7 +25,7 @@ def bill(pixels: Pixels, case: Location, plan: Plan, params: PointsParams) -> pd
         ("Sites", len(plan.opened), "sites", params.site_cost_eur),
         *equipment[params.equipment],
         ("Fibre", fibre_m, "m", params.fibre_eur_per_m),
-        ("Feeder", pixels.between_m[tuple(plan.links.T)].sum(), "m", params.feeder_eur_per_m),
+        ("Feeder", _link_metres(pixels, plan).sum(), "m", params.feeder_eur_per_m),
     ]
     table = pd.DataFrame(rows, columns=["item", "amount", "unit", "unit_price_eur"])
     return table.assign(total_eur=table.amount * table.unit_price_eur)
@@ -59,11 +57,11 @@ def map_tables(
     links = {
         "from": ends[:, 0],
         "to": ends[:, 1],
-        "length_m": pixels.between_m[tuple(plan.links.T)],
+        "length_m": _link_metres(pixels, plan),
     }
     corners = pixels.cells * params.pixel_m
     if params.distance == "streets":
-        routes = _along_streets(pixels, plan.links)
+        routes = _along_streets(pixels, plan)
     else:
         routes = _square_corners(streets, pixels, plan.links)
     return {
@@ -75,17 +73,19 @@ def map_tables(
     }
 
 
-def _along_streets(pixels: Pixels, links: Ints) -> list[shapely.Geometry]:
-    graph, matrix, routes = pixels.graph, pixels.graph.matrix(), []
-    kept = lightest_edges(graph.ends, graph.length_m)
-    edge_of = dict(zip(map(frozenset, graph.ends[kept].tolist()), kept, strict=True))
-    for start, end in np.sort(links, axis=1):
-        sources = pixels.office_nodes if start < 0 else pixels.site_nodes[[start]]
-        before = dijkstra(matrix, indices=sources, min_only=True, return_predecessors=True)[1]
-        node, edges = pixels.site_nodes[end], []
-        while before[node] >= 0:
-            edges.append(edge_of[frozenset((node, before[node]))])
-            node = before[node]
+def _link_metres(pixels: Pixels, plan: Plan) -> Floats:
+    return pixels.between_m[tuple(plan.links.T)] + plan.detour_m
+
+
+def _along_streets(pixels: Pixels, plan: Plan) -> list[shapely.Geometry]:
+    graph, paths, routes = pixels.graph, pixels.paths, []
+    for link, (start, end) in enumerate(np.sort(plan.links, axis=1)):
+        node = pixels.site_nodes[end]
+        if plan.routes:
+            edges = plan.routes[link].tolist()
+        else:
+            sources = pixels.office_nodes if start < 0 else pixels.site_nodes[[start]]
+            edges = paths.to_root(paths.forest(sources)[1], node)
         pieces = graph.shapes[edges] if edges else [shapely.linestrings(graph.xy_m[[node, node]])]
         joined = shapely.multilinestrings(pieces)
         routes.append(shapely.line_merge(joined) if joined.length else pieces[0])

@@ -38,6 +38,20 @@ def test_tables_agree(feeder, distance):
     assert list(links.length) == pytest.approx(list(links.length_m), abs=0.01)
 
 
+def test_a_ring_goes_round_the_block_and_up_a_dead_end_and_back():
+    """Not out and back along one side of the block. The point on the dead end is named."""
+    data = {
+        "streets": lines([(0, 0), (400, 0), (400, 300), (0, 300), (0, 0)], [(100, 0), (100, -80)]),
+        "offices": pd.DataFrame({"x": [0], "y": [0]}),
+    }
+    for y, metres, warned in ((0, 1400, False), (-80, 1560, True)):
+        home = pd.DataFrame({"x": [100], "y": [y], "homes": [9]})
+        result = run(data | {"buildings": home}, feeder="ring")
+        assert result.kpis["feeder_m"] == pytest.approx(metres)
+        assert result.objective == pytest.approx(1500 + 300 + 2 * metres)
+        assert any("One cut can isolate E100N-80" in text for text in result.warnings) == warned
+
+
 def test_force_and_ban():
     """A ban moves a point at a price, and a forced site outlasts a change of pixel size."""
     free = run()
