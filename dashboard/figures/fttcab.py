@@ -57,7 +57,12 @@ def plan_map(result: Result, cut: str = "") -> Map:
         (False, "Ring in a new trench", 4.5),
     ):
         edges = tables["ring_edges"][tables["ring_edges"].duct == duct]
-        tips, size = [f"Ring {ring}" for ring in edges.ring], width if small else width / 2
+        # In a shared street the earlier rings are drawn wider, so that each colour shows.
+        above = edges.groupby("edge").cumcount(ascending=False).clip(upper=3).to_numpy()
+        tips, size = (
+            [f"Ring {ring}" for ring in edges.ring],
+            width + 3 * above if small else width / 2,
+        )
         colours, keys = _ring_colours(edges), list(edges.street)
         layers.append(
             Layer(f"streets-{duct}", edges, colours, size, legend, tips, keys, is_plan=True)
