@@ -86,7 +86,7 @@ def reach(streets: Streets, params: FttCurbParams, progress: Progress) -> Outcom
     table["trend_eur_per_home"], verdict = np.nan, "Too few reaches meet the target for a trend."
     if len(met) > 2:
         slope, level = np.polyfit(np.log(met.reach_m), met.cost_per_home_eur, 1)
-        table["trend_eur_per_home"] = level + slope * np.log(met.reach_m)
+        table.loc[met.index, "trend_eur_per_home"] = level + slope * np.log(met.reach_m)
         verdict = f"By the trend, twice the reach costs {_more(slope * np.log(2))} per home."
     if 0 < len(met) < len(table):
         verdict += (

@@ -8,6 +8,8 @@ from engine.networks.arrays import Flags, Ints
 from engine.solvers.jms import greedy_sites
 from engine.study.progress import Progress
 
+_MOVES_AT_ONCE = 5000  # compiled code cannot see a cancellation
+
 
 def heuristic(case: Location, method: str, progress: Progress) -> list[Flags]:
     """`method` is `jms`, `activation` or `activation_per_home`. Sites cost only their manholes."""
@@ -46,7 +48,13 @@ def activation(
             closed = np.flatnonzero(~is_open & tree.allowed)
             closing, opening = np.repeat(closing, len(closed)), np.tile(closed, len(closing))
         now_eur, now_lost = serve(tree, rules, is_open)[:2]
-        cost_eur, lost = after_moves(tree, rules, is_open, closing, opening)
+        cost_eur, lost = np.full(len(closing), np.inf), np.zeros(len(closing), np.int64)
+        for start in range(0, len(closing), _MOVES_AT_ONCE):
+            some = slice(start, start + _MOVES_AT_ONCE)
+            if not progress.out_of_time():
+                cost_eur[some], lost[some] = after_moves(
+                    tree, rules, is_open, closing[some], opening[some]
+                )
         saving_eur = now_eur - cost_eur - fine_eur * (lost - now_lost)
         good = np.flatnonzero((saving_eur > TINY) & (lost <= most_lost))
         if len(good):

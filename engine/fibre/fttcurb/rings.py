@@ -1,6 +1,6 @@
 """Rings through the nodes. All cabinets count as one hub, so a ring may end at another one."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
 
@@ -11,15 +11,14 @@ from engine.fibre.fttcurb.fibre import Fibre
 from engine.networks.arrays import Flags, Floats, Ints
 from engine.networks.bridges import protected_parts
 from engine.solvers.rings.best import best_rings
-from engine.solvers.rings.climbing import polish
 from engine.solvers.rings.model import NO_EDGES, Ring, RingProblem
+from engine.solvers.rings.sharing import share_trenches
 from engine.solvers.rings.tours import savings_tours
 from engine.study.progress import Progress
 
 _RINGS_PER_GROUP = 5  # an area is ringed group by group, each this many full rings at most
 _ROUTING_ITERATIONS = 300
 _SHARED = 0.05  # of its price: what a street that is dug anyway weighs in later routing
-_SHARING_ROUNDS = 2
 _FIRST_MARGIN_M = 400
 
 
@@ -43,49 +42,29 @@ def rings(area: Area, is_open: Flags, progress: Progress) -> Fibre:
         step = progress.part(done / len(sites), (done := done + len(group)) / len(sites))
         step.update(0, "Laying the rings")
         edges, nodes = _surroundings(area, merged, stop[group])
-        weighted = partial(
-            RingProblem,
+        disjoint, edge_eur = params.ring_method == "disjoint", paths.weight[edges]
+        problem = RingProblem(
             graph.xy_m[nodes],
             np.searchsorted(nodes, merged[graph.ends[edges]]),
-            node=np.searchsorted(nodes, np.append(hub, stop[group])),
-            load=np.r_[0.0, np.ones(len(group))],
-            capacity=params.ring_capacity,
+            edge_eur * np.where(dug[edges] & disjoint, _SHARED, 1),
+            np.searchsorted(nodes, np.append(hub, stop[group])),
+            np.r_[0.0, np.ones(len(group))],
+            params.ring_capacity,
         )
-        if params.ring_method == "disjoint":
-            laid = _disjoint(weighted, paths.weight[edges], dug[edges], draw, step)
+        if disjoint:
+            price = partial(_dug_once, problem.weight)
+            laid = best_rings(problem, draw, step.part(0, 0.7), _ROUTING_ITERATIONS, price)
+            laid = share_trenches(problem, laid, _SHARED * edge_eur, draw, step.part(0.7, 1))
         else:
-            laid = _clarke_wright(weighted(paths.weight[edges]))
+            laid = _clarke_wright(problem)
         for ring in laid:
             found.append(([int(group[member - 1]) for member in ring.members], edges[ring.edges]))
             dug[edges[ring.edges]] = True
     return Fibre(np.flatnonzero(dug), found, {site: way for site, way in spurs.items() if way})
 
 
-def _disjoint(
-    weighted: Callable[[Floats], RingProblem],
-    edge_eur: Floats,
-    dug: Flags,
-    draw: np.random.Generator,
-    progress: Progress,
-) -> list[Ring]:
-    """The rings of FttCab, each then routed again so that it shares the others' trenches."""
-
-    def beside(laid: list[Ring]) -> Floats:
-        shared = dug.copy()
-        shared[np.concatenate([NO_EDGES, *(ring.edges for ring in laid)])] = True
-        return edge_eur * np.where(shared, _SHARED, 1)
-
-    def price(laid: list[Ring]) -> float:
-        return float((edge_eur * ~dug)[np.unique(np.concatenate([r.edges for r in laid]))].sum())
-
-    laid = best_rings(weighted(beside([])), draw, progress, _ROUTING_ITERATIONS, price)
-    for at in [*range(len(laid))] * _SHARING_ROUNDS:
-        others = laid[:at] + laid[at + 1 :]
-        problem = weighted(beside(others))
-        ring = polish(problem, problem.ring(laid[at].stops, laid[at].legs), progress)
-        if price([*others, ring]) < price(laid):
-            laid[at] = ring
-    return laid
+def _dug_once(weight: Floats, laid: list[Ring]) -> float:
+    return float(weight[np.unique(np.concatenate([ring.edges for ring in laid]))].sum())
 
 
 def _clarke_wright(problem: RingProblem) -> list[Ring]:

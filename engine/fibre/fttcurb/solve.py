@@ -51,10 +51,7 @@ def _share(pct: float) -> str:
 
 
 def status_of(plan: Plan) -> Status:
-    proven = plan.bound_eur is not None and math.isclose(
-        plan.cost_eur, plan.bound_eur, abs_tol=1e-3
-    )
-    return "optimal" if proven else "best_found"
+    return "optimal" if plan.bound_eur == plan.cost_eur else "best_found"
 
 
 def checked_plan(area: Area, progress: Progress) -> Plan:
@@ -74,18 +71,10 @@ def refusal(area: Area) -> Outcome | None:
     for tree, first in zip(case.trees, area.first, strict=False):
         *_, load, _, broken = serve(tree, case.rules, tree.allowed)
         if broken >= 0:
-            if tree.allowed[broken]:
-                why = f"a node may serve only {case.rules.node_homes}"
-            elif broken:
-                most = min(case.rules.cable_pairs, case.rules.node_homes)
-                why = f"it may have no node, and only {most} can go on to the next"
-            else:
-                why = "it is their cabinet, and may have no node"
-            return Outcome(
-                status="infeasible",
-                verdict=f"The lines of at least {count(load[broken], 'home')} reach the splice "
-                f"{area.names[first + broken]}, but {why}. Lift a ban there or beyond it.",
-            )
+            name = area.names[first + broken]
+            verdict = f"The lines of {count(load[broken], 'home')} must reach the splice {name}, "
+            why = _blockage(area, broken == 0, tree.allowed[broken], area.banned[first + broken])
+            return Outcome(status="infeasible", verdict=verdict + why)
     if (lost := least_lost(area)) <= case.most_lost:
         return None
     highest_pct = 100 * (1 - lost / area.homes)
@@ -96,6 +85,21 @@ def refusal(area: Area) -> Outcome | None:
         f"{count(lost, 'home')} the last splice that may have one is further away.",
         kpis={"highest_coverage_pct": highest_pct},
         warnings=area.streets.left_out,
+    )
+
+
+def _blockage(area: Area, at_cabinet: bool, allowed: bool, banned: bool) -> str:
+    cable_pairs, node_homes = area.case.rules.cable_pairs, area.case.rules.node_homes
+    if allowed:
+        return f"but a node may serve only {node_homes}. Allow a node beyond it, or larger nodes."
+    if at_cabinet:
+        return "which is their cabinet. Lift its ban."
+    barred = "is banned" if banned else "no street that is open to fibre leads to"
+    if node_homes < cable_pairs:
+        return f"which {barred}, and a node may serve only {node_homes}."
+    return (
+        f"which {barred}, and a cable from there may carry only {cable_pairs}. Allow a node "
+        "there, or let cables be split."
     )
 
 

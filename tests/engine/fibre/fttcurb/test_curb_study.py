@@ -203,7 +203,22 @@ def test_limits_out_of_reach():
     assert run(reach_m=40, coverage_pct=highest_pct).feasible
     assert not run(reach_m=40, coverage_pct=highest_pct + 0.1).feasible
     blocked = run(FORK, multiplexers="16", banned_sites=["E230N0", "E270N0", "E230N60"])
-    assert "23 homes reach the splice E230N0" in blocked.verdict and not blocked.feasible
+    assert "23 homes must reach the splice E230N0, which is banned" in blocked.verdict
+    for values, words in (
+        ({"banned_streets": ["a"], "multiplexers": "16"}, "no street that is open"),
+        (
+            {
+                "banned_sites": ["E150N0", "E230N0", "E270N0", "E230N60"],
+                "capacitated": True,
+                "node_capacity": 25,
+            },
+            "serve only 25",
+        ),
+        ({"banned_streets": ["a"], "capacitated": True, "node_capacity": 20}, "serve only 20"),
+        ({"banned_sites": ["E0N0", "E150N0"]}, "their cabinet"),
+    ):
+        result = run(FORK, **values)
+        assert result.status == "infeasible" and words in result.verdict
 
 
 def test_damaged_data_says_what_is_left_out():
