@@ -26,7 +26,6 @@ from engine.study.result import Result
 from engine.study.words import count, money
 
 _PARTS = {"digging": PLAN, "ports": VIOLET, "manholes": BLUE, "fines": ORANGE}
-_WITHIN_REACH = HEAT[:2]  # so that the homes beyond reach stand out
 _MANY_NODES = 500
 
 
@@ -35,7 +34,7 @@ def plan_map(result: Result, view: str = "copper", selected: str = "") -> Map:
     tables = result.tables
     nodes, fibre, splices, streets = (tables[n] for n in ("nodes", "fibre", "splices", "streets"))
     size = 1.0 if len(nodes) < _MANY_NODES else 0.5
-    scale = Scale("Copper to the home (m)", 0, result.params["reach_m"], _WITHIN_REACH)
+    scale = Scale("Copper to the home (m)", 0, result.params["reach_m"], HEAT[:3])
     homes = thinned(tables["homes"])
     near, far = homes[homes.within_reach & (view != "splices")], homes[~homes.within_reach]
     colours = scale.colours(near.copper_m)
@@ -72,7 +71,7 @@ def plan_map(result: Result, view: str = "copper", selected: str = "") -> Map:
         street_layer(streets[~streets.banned]),
         street_layer(streets[streets.banned], PINK, 4, "No fibre"),
         Layer("homes", near, colours, 2 * size, tips=home_tips(near)),
-        Layer("far", far, HEAT[3], 3 * size, "Beyond reach", home_tips(far)),
+        Layer("far", far, HEAT[3], 4 * size, "Beyond reach", home_tips(far), hollow=True),
         lines("streets-fibre", ~fibre.spur, PLAN, "Fibre"),
         lines("streets-spurs", fibre.spur, RED, "Spur"),
         Layer("splices", free, GREY, 3 * size, "Splice", list(free.site), list(free.site)),

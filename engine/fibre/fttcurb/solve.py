@@ -108,10 +108,10 @@ def _caveats(area: Area, plan: Plan) -> list[str]:
     made_up = "Cabinets, copper and splices are" if area.streets.cabinets is None else "Splices are"
     caveats = [f"{made_up} synthetic, so check the sites before you build."]
     if exposed.any():
-        why = "on spurs" if area.params.ring_method == "disjoint" else "where a ring doubles back"
+        also = "" if area.params.ring_method == "disjoint" else ", or where a ring doubles back"
         caveats.append(
-            f"One cut can still part {count(exposed.sum(), 'node')} with "
-            f"{count(plan.homes[exposed].sum(), 'home')} from the cabinets, {why}."
+            f"Not protected against a cut: {count(exposed.sum(), 'node')} with "
+            f"{count(plan.homes[exposed].sum(), 'home')}, on spurs into dead ends{also}."
         )
     return caveats
 
