@@ -1,5 +1,5 @@
 import time
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -138,6 +138,7 @@ def rings_by(variant, problem):
     return climb(problem, rings, draw, Progress()) if choice == "local_search" else rings
 
 
+@cache
 def costs_of(variant, shape, instances):
     return np.array([total(rings_by(variant, grid(*shape, seed))) for seed in range(instances)])
 
@@ -151,10 +152,16 @@ def grid_means(published):
     lines, close = [], 0
     for row in published[published.variant.isin(PLAIN)].itertuples():
         shape, instances = shape_of(row), INSTANCES[row.grid_side]
-        ours = costs_of(row.variant, shape, instances).mean()
+        ours = costs_of(PLAIN[0], shape, instances).mean()
         off = ours / row.mean_cost - 1
         close, mark = close + (abs(off) <= 0.05), "**" * int(abs(off) > 0.05)
         cells = f"{row.mean_cost:,} | {ours:,.0f} | {mark}{off:+.1%}{mark}"
+        if row.table == "2.11":
+            other = costs_of(row.variant, (*shape[:2], 3000, *shape[3:]), instances).mean()
+            cells += f"; at capacity 3,000, {other / row.mean_cost - 1:+.1%}"
+        elif (row.table, row.duct_paths) == ("2.7", "co_tree"):
+            other = costs_of(row.variant, (*shape[:4], 50), instances).mean()
+            cells += f"; at 50% off, {other / row.mean_cost - 1:+.1%}"
         lines.append(f"| {row.table} | {describe(*shape)} | {instances} | {cells} |")
         print(lines[-1], flush=True)
     head = [
@@ -230,8 +237,8 @@ def open_instances(report):
         return [tours.two_opt_tour(between, [*range(1, len(load))], rng(0))]
 
     for folder, ending, step, solve in (
-        ("cvrp", "vrp", "The routing step of `best`", routed),
-        ("tsplib", "tsp", "The routing step of `best`", routed),
+        ("cvrp", "vrp", "The routing step of `best`, with capacities,", routed),
+        ("tsplib", "tsp", "The routing step of `best`, as one tour,", routed),
         ("tsplib", "tsp", "The tour of `cfrs`", two_opt),
     ):
         gaps = []

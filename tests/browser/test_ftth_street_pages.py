@@ -1,35 +1,18 @@
-import io
 import re
 
-import numpy as np
 import pytest
-from PIL import Image
 from playwright.sync_api import expect
 
-from dashboard.figures.colours import RED, rgba
+from dashboard.figures.colours import RED
+from tests.browser.map_clicks import select
 
 pytestmark = pytest.mark.browser
 
 
 def click_on_red(visitor, button):
     """Red marks a concentration point, or a drilled crossing. Select one, and press `button`."""
-    visitor.wait_until_drawn()
-    drawing = visitor.page.get_by_test_id("stDeckGlJsonChart")
-    pixels = np.asarray(Image.open(io.BytesIO(drawing.screenshot())).convert("RGB"), int)
-    red = np.argwhere((pixels == rgba(RED)[:3]).all(axis=2))
-    y, x = np.median(red[np.abs(red - red[0]).max(axis=1) < 12], axis=0)
-    drawing.hover(position={"x": x, "y": y})
-    wanted = visitor.page.get_by_role("button", name=button, exact=True)
-    # Without a graphics card, a frame can take so long that the map misses a click.
-    for _ in range(8):
-        visitor.page.wait_for_timeout(1000)
-        drawing.click(position={"x": x, "y": y})
-        visitor.page.wait_for_timeout(1500)
-        visitor.settle()
-        if wanted.count():
-            break
-    wanted.click()
-    visitor.settle()
+    select(visitor, RED, button)
+    visitor.click(button)
 
 
 def test_a_click_bans_a_concentration_point(visit):
