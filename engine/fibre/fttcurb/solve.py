@@ -13,6 +13,7 @@ from engine.fibre.fttcurb.params import TOPOLOGIES, FttCurbParams
 from engine.fibre.fttcurb.planner import Plan, find_plan
 from engine.fibre.fttcurb.recursion import cheapest
 from engine.networks.streets import Streets
+from engine.solvers.rings.model import compile_kernel
 from engine.study.progress import Progress
 from engine.study.result import Outcome, Status
 from engine.study.words import count, money
@@ -124,3 +125,4 @@ def warm_up() -> None:
     is_open = cheapest(Location([tree], rules, 0.0, 0), Progress())[0][0]
     serve(tree, rules, is_open)
     after_moves(tree, rules, is_open, 0 * one, 0 * one)
+    compile_kernel()
