@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from dashboard.figures.colours import BLUE, RED
-from tests.browser.test_fttcab_page import select
+from tests.browser.map_clicks import select
 
 pytestmark = pytest.mark.browser
 
@@ -28,7 +28,9 @@ def test_a_node_is_banned_and_the_cost_handed_on(visit):
 
 def test_a_street_is_kept_free_of_fibre(visit):
     """A click on a spur, which is red, bans its street."""
-    visitor = visit("/fttcurb?v=1&coverage_rule=all&topology=ring&ring_method=clarke_wright")
+    # With fines and split cables, a dead end without fibre still has a plan.
+    rings = "topology=ring&ring_method=clarke_wright"
+    visitor = visit(f"/fttcurb?v=1&coverage_rule=all&split_cables=true&{rings}")
     before = visitor.figures()
     select(visitor, RED, "Ban fibre")
     assert visitor.click("Ban fibre").figures() != before
