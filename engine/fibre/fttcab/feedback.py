@@ -5,22 +5,13 @@ import numpy as np
 from engine.fibre.fttcab.activation import ACTIVE
 from engine.fibre.fttcab.area import Area
 from engine.fibre.fttcab.exact import flipped
-from engine.fibre.fttcab.planner import connect, fibre_eur
+from engine.fibre.fttcab.planner import PLAIN_INSERTION, connect, fibre_eur
 from engine.networks.arrays import Ints
 from engine.study.progress import Progress
 
 _MOST_CABINETS = 60  # each try lays all the rings, which takes too long in a city
 _TRIES = 45
 _NEIGHBOURS = 8
-_QUICK_RINGS = {
-    "method": "insertion",
-    "seed_rule": "most_spread",
-    "insertion_order": "non_disjoint",
-    "extra_rings_pct": 0,
-    "local_search": "combined",
-    "search_order": "dearest",
-    "exact_rings": False,
-}
 
 
 def weigh_fibre(area: Area, roles: Ints, progress: Progress) -> Ints:
@@ -28,7 +19,7 @@ def weigh_fibre(area: Area, roles: Ints, progress: Progress) -> Ints:
     case, xy_m = area.case, area.cabinets.xy_m
     if len(roles) > _MOST_CABINETS:
         return roles
-    quick = area.but(**_QUICK_RINGS)
+    quick = area.but(**PLAIN_INSERTION | {"local_search": "combined"})
     seen: dict[bytes, float] = {}
 
     def total_eur(plan: Ints) -> float:

@@ -22,6 +22,15 @@ from engine.solvers.rings.sharing import share_trenches
 from engine.study.progress import Progress
 
 RANDOM_DRAWS = 1000
+PLAIN_INSERTION = {
+    "method": "insertion",
+    "seed_rule": "most_spread",
+    "insertion_order": "non_disjoint",
+    "extra_rings_pct": 0,
+    "local_search": "none",
+    "search_order": "dearest",
+    "exact_rings": False,
+}
 
 
 @dataclass(eq=False)
@@ -98,6 +107,12 @@ def connect(area: Area, roles: Ints, progress: Progress) -> Plan:
             layout = lay_out(area.graph.xy_m, area.paths, source, *sites, find)
             plan.offices.append((office, own, layout))
             done += len(own)
+    if params.method == "best" and (
+        len(plan.offices) > 1 or any(one[2].lead for one in plan.offices)
+    ):
+        # The search sees neither the trenches that layouts share, nor each ring's cable in a lead.
+        plain = connect(area.but(**PLAIN_INSERTION), roles, progress.part(1, 1))
+        return min(plan, plain, key=lambda one: fibre_eur(area, one.cables()))
     return plan
 
 

@@ -154,6 +154,16 @@ def test_each_office_has_its_own_rings():
     }
 
 
+@pytest.mark.parametrize("seed", [51, 53, 58])
+def test_best_is_never_dearer_where_the_offices_share_trenches(seed):
+    """Each office's rings are found apart, but the bill digs their common streets once."""
+    x, y = np.random.default_rng(seed).integers(0, 7, (2, 11)) * 50
+    places = pd.DataFrame({"x": x, "y": y})
+    data = village() | {"offices": places[:3], "cabinets": places[3:]}
+    base = SMALL | {"activation": "all", "coverage_pct": 0}
+    assert run(data, **base).objective <= run(data, **base, method="insertion").objective + 1e-6
+
+
 def test_damaged_data_gives_a_plan_that_says_what_it_left_out():
     """A street apart, one without a line, and homes far from any."""
     result = engine.run("fttcab", damaged(), **SMALL)
