@@ -42,8 +42,7 @@ def districts() -> None:
         f"Going through Hybrid is cheaper in {kpis['districts_gradual']:,.0f} of "
         f"{count(len(page.result.tables['districts']), 'district')}, and copper is too long in "
         f"{kpis['districts_out_of_reach']:,.0f}. Their {kpis['districts_homes']:,.0f} homes cost "
-        "as "
-        f"much as one area of {number(kpis['districts_density_per_km2'])} homes per km²."
+        f"as much as one area of {number(kpis['districts_density_per_km2'])} homes per km²."
     )
     if st.button("Value a roll-out in these districts", type="primary"):
         value_districts()

@@ -231,10 +231,8 @@ class AreaParams(Params):
         if self.homes_per_node < FEWEST_POINTS:
             yield (
                 f"Ports per G.Fast node (node_ports): {self.node_ports} ports, "
-                f"{self.port_use_pct:g}% "
-                f"in use and {self.pairs_per_home} per home, serve {self.homes_per_node:.3g} "
-                "homes, "
-                "but a node needs at least 4 homes."
+                f"{self.port_use_pct:g}% in use and {self.pairs_per_home} per home, serve "
+                f"{self.homes_per_node:.3g} homes, but a node needs at least 4 homes."
             )
         if (nodes := self.homes_per_cabinet / self.homes_per_node) < FEWEST_POINTS:
             yield (

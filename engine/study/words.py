@@ -66,7 +66,7 @@ def large(value: float) -> str:
 def money(value: float, currency: str = "EUR") -> str:
     """EUR 1.24 M, or -EUR 14,000."""
     size = abs(value)
-    amount = f"{size:.2f}" if size < 10 and round(size, 2) % 1 else large(round(size, 2))
+    amount = f"{size:.2f}" if size < 10 and round(size, 2) % 1 else large(round(size))
     return f"{'-' if value <= -0.005 else ''}{currency} {amount}"
 
 

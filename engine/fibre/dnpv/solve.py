@@ -98,15 +98,16 @@ def _check(model: Model, plan: Value, optimum: Optimum | None) -> None:
 def _verdict(params: DnpvParams, kpis: dict[str, float]) -> str:
     dnpv, points = kpis["dnpv_eur"], kpis["market_share_pct"] - kpis["baseline_market_share_pct"]
     low, high = kpis["dnpv_p10_eur"], kpis["dnpv_p90_eur"]
+    subject, other = _SUBJECTS[params.plan], _OBJECTS[params.baseline]
+    if max(map(abs, (dnpv, low, high))) < 1:
+        return "This roll-out is the same as the one it is compared with. Choose another for either."
     if dnpv < 0:
         low, high = -high, -low
+    worth = f"{money(abs(dnpv))} {'less' if dnpv < 0 else 'more'}"
+    share = f"{'loses' if points <= -0.005 else 'gains'} {number(round(abs(points), 2))} points"
     return (
-        f"{_SUBJECTS[params.plan]} is worth {money(abs(dnpv))} {'less' if dnpv < 0 else 'more'} "
-        "than "
-        f"{_OBJECTS[params.baseline]} (likely {money(low)} to {money(high)}), and "
-        f"{'loses' if points <= -0.005 else 'gains'} {number(round(abs(points), 2))} points of "
-        "market share by "
-        f"{params.last_build_year}."
+        f"{subject} is worth {worth} than {other} (likely {money(low)} to {money(high)}), "
+        f"and {share} of market share by {params.last_build_year}."
     )
 
 

@@ -134,9 +134,9 @@ def back_feeds(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
     )
     which = "faults" if len(lines) <= _MOST_CHECKED else "costliest faults"
     verdict = (
-        f"At peak load, {table.passes.sum():,} of the {len(table):,} {which} end with "
-        "every line within "
-        f"its rating and every station at {_LOWEST_PU:.2f} pu or more; the lowest voltage is "
-        f"{number(table.lowest_voltage_pu.min())} pu. The search itself tests only added-up loads."
+        f"At peak load, {table.passes.sum():,} of the {len(table):,} {which} end with every line "
+        f"within its rating and every station at {_LOWEST_PU:.2f} pu or more; the lowest voltage "
+        f"is {number(table.lowest_voltage_pu.min())} pu. The search itself tests only added-up "
+        "loads."
     )
     return Outcome(status="evaluated", verdict=verdict, tables={"back_feeds": table})
