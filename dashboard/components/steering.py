@@ -5,15 +5,18 @@ import streamlit as st
 from dashboard.components.study_page import StudyPage
 
 
-def force_or_ban(page: StudyPage, site: str, forced: str, banned: str) -> None:
+def force_or_ban(
+    page: StudyPage, site: str, forced: str, banned: str, force: str = "Force"
+) -> None:
     """`forced` and `banned` name the two parameters that list sites."""
     is_forced, is_banned = (site in page.draft.values[name] for name in (forced, banned))
     with st.container(horizontal=True):
         for name, label, barred in (
-            (forced, "Release" if is_forced else "Force", is_banned),
+            (forced, "Release" if is_forced else force, is_banned),
             (banned, "Allow" if is_banned else "Ban", is_forced),
         ):
-            st.button(label, on_click=page.toggle, args=(name, site), disabled=barred)
+            key = f"{name}-{site}"
+            st.button(label, key, on_click=page.toggle, args=(name, site), disabled=barred)
 
 
 def clear_choices(page: StudyPage) -> None:

@@ -141,6 +141,8 @@ def decimals(column: pd.Series) -> int:
     fractions = sizes[(sizes > 1e-9) & (sizes < float("inf"))]
     if (fractions % 1 == 0).all():
         return 0
+    if str(column.name).startswith("Unit price") and fractions.min() < 100:
+        return 2
     if fractions.between(99.9, 100).all():
         return 4  # availability lives in these digits
     return next((n for n in range(6) if fractions.median() * 10**n >= 100), 6)

@@ -3,16 +3,11 @@
 import streamlit as st
 
 from dashboard.components import show
-from dashboard.components.study_page import StudyPage, open_study
+from dashboard.components.steering import clear_choices, force_or_ban
+from dashboard.components.study_page import open_study
 from dashboard.figures import saidi as figures
 
 VIEWS = {"after": "With the plan", "before": "Today", "sites": "Best sites for one breaker"}
-
-
-def clear_sites(page: StudyPage) -> None:
-    if page.draft.values["locked_sites"] or page.draft.values["banned_sites"]:
-        nothing: dict[str, list[str]] = {"locked_sites": [], "banned_sites": []}
-        st.button("Clear locks and bans", on_click=page.draft.set, kwargs=nothing)
 
 
 def selected_line(line: str) -> None:
@@ -20,14 +15,7 @@ def selected_line(line: str) -> None:
     show.bullets(figures.fault_sentences(page.result, line))
     for site, offer in figures.ends_to_steer(page.result, line).items():
         show.quiet(f"{site}: {offer}.")
-        locked, banned = (site in page.draft.values[n] for n in ("locked_sites", "banned_sites"))
-        with st.container(horizontal=True):
-            for name, label, barred in (
-                ("locked_sites", "Unlock" if locked else "Lock", banned),
-                ("banned_sites", "Allow" if banned else "Ban", locked),
-            ):
-                key = f"{name}-{site}"
-                st.button(label, key, on_click=page.toggle, args=(name, site), disabled=barred)
+        force_or_ban(page, site, "locked_sites", "banned_sites", "Lock")
 
 
 def budget() -> None:
@@ -70,7 +58,7 @@ def methods() -> None:
         show.table(compared, "methods")
 
 
-page = open_study("saidi", without_plan=clear_sites)
+page = open_study("saidi", without_plan=clear_choices)
 line = click.key if (click := page.selected()) else ""
 left, right = st.columns([7, 3])
 with right:
@@ -79,7 +67,7 @@ with right:
         selected_line(line)
     else:
         show.quiet("Click a line to see who its faults cut off, or to lock or ban a breaker on it.")
-    clear_sites(page)
+    clear_choices(page)
 with left:
     if view == "sites":
         page.map(figures.benefit_map(page.result), share=0.7)

@@ -94,4 +94,5 @@ class Streets:
     def unknown_streets(self, names: Iterable[str]) -> list[Problem]:
         known = {*self.names, *self.street_ids}
         unknown = [f"'{name}'" for name in names if name not in known]
-        return [Problem(f"There is no street {listing(unknown)}.")] if unknown else []
+        hint = "One that runs on into another without a junction goes by that one's id."
+        return [Problem(f"There is no street {listing(unknown)}. {hint}")] if unknown else []

@@ -76,7 +76,8 @@ def quantity(value: float, unit: str) -> str:
     if _is_currency(code):
         return f"{money(value, code)} {rest}".strip()
     if unit == "%" and 99.9 < value < 100:
-        return with_unit(number(value, 7), unit)  # availability lives in these digits
+        # Two digits of what is missing, so that nearly all never reads as all.
+        return with_unit(number(value, 3 - math.floor(math.log10(max(100 - value, 1e-6)))), unit)
     if unit in ("months", "years") and abs(value) < 100:
         return with_unit(number(value, 2), unit)
     return with_unit(large(value) if abs(value) >= 999.5e3 else number(value), unit)

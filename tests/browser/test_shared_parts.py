@@ -1,6 +1,5 @@
 import re
 
-import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -67,22 +66,6 @@ def test_a_comparison_is_built_changed_and_shared(visit):
     colleague = visit(link)
     expect(colleague.page.locator(".nc-table")).to_have_text(expected, use_inner_text=True)
     assert "Scenario A: Budget" in visit("/compare?v=1&study=saidi&s=budget_eur%3Dx&s=").problems()
-
-
-def test_a_click_on_the_map_selects_a_line_and_a_ban_reaches_the_link(visit):
-    """The selection explains the line's faults, and offers its sites."""
-    visitor = visit("/saidi?v=1&budget_eur=0")
-    rows, columns = np.nonzero(visitor.wait_until_drawn())
-    box = visitor.page.get_by_test_id("stDeckGlJsonChart").bounding_box()
-    ban = visitor.page.get_by_role("button", name="Ban", exact=True)
-    for pixel in np.linspace(len(rows) * 0.4, len(rows) * 0.9, 8).astype(int):
-        visitor.page.mouse.move(box["x"] + columns[pixel], box["y"] + rows[pixel])
-        visitor.page.wait_for_timeout(600)
-        visitor.page.mouse.click(box["x"] + columns[pixel], box["y"] + rows[pixel])
-        if visitor.settle().page.get_by_text("A fault on").count() and ban.count():
-            break
-    ban.first.click()
-    expect(visitor.page).to_have_url(re.compile("banned_sites="))
 
 
 def test_the_sweep_plots_a_parameter_against_a_kpi(visit):

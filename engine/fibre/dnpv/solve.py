@@ -100,7 +100,9 @@ def _verdict(params: DnpvParams, kpis: dict[str, float]) -> str:
     low, high = kpis["dnpv_p10_eur"], kpis["dnpv_p90_eur"]
     subject, other = _SUBJECTS[params.plan], _OBJECTS[params.baseline]
     if max(map(abs, (dnpv, low, high))) < 1:
-        return "This roll-out is the same as the one it is compared with. Choose another for either."
+        return (
+            "This roll-out is the same as the one it is compared with. Choose another for either."
+        )
     if dnpv < 0:
         low, high = -high, -low
     worth = f"{money(abs(dnpv))} {'less' if dnpv < 0 else 'more'}"
