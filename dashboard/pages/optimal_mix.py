@@ -98,7 +98,7 @@ def budget() -> None:
         show.chart(figures.budget_chart(page.result), "Profit against budget")
     with right:
         show.chart(figures.minutes_chart(page.result), "Outage against budget")
-    show.quiet("Set a budget in the sidebar for the best mix at that price, which may earn more.")
+    show.quiet("The curves thin this mix out. A search under a smaller budget may earn more.")
     lever = st.selectbox("How does the mix change with", list(LEVERS), None, width=380)
     if lever:
         name, values = LEVERS[lever]
@@ -133,6 +133,10 @@ left, right = st.columns([7, 3])
 with right:
     when = st.radio("Show", list(WHEN), format_func=WHEN.__getitem__, key="mix-when")
     steer()
+    show.quiet(
+        "Here a crew finds and isolates each fault. The Outage minutes study lets all customers "
+        "wait equally long, so its minutes and euros differ, and cannot be set against these."
+    )
 with left:
     page.map(figures.mix_map(page.result, when), height=400, share=0.7)
 

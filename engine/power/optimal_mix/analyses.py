@@ -58,7 +58,7 @@ def alternatives(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
             names(flips - mix),
             evaluator.cost(mix ^ flips),
             profit + gains[flips],
-            -gains[flips],
+            round(-gains[flips], 2) + 0.0,
         )
         for flips in sorted(best_per_device.values(), key=gains.__getitem__, reverse=True)[
             :_ALTERNATIVES

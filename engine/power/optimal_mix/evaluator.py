@@ -81,13 +81,20 @@ class Evaluator:
 
 
 class Current:
-    """A mix that a search changes a few devices at a time."""
+    """A mix that a search changes a few devices at a time.
+
+    `price` is a surcharge on each euro spent, which stands in for a budget.
+    """
 
     def __init__(
-        self, evaluator: Evaluator, mix: Mix = NOTHING, budget_eur: float | None = None
+        self,
+        evaluator: Evaluator,
+        mix: Mix = NOTHING,
+        budget_eur: float | None = None,
+        price: float = 0.0,
     ) -> None:
         self.evaluator, self.on = evaluator, [mix & own for own in evaluator.bearing]
-        self.cost_eur = evaluator.cost(mix)
+        self.cost_eur, self.price = evaluator.cost(mix), price
         self.budget_eur = evaluator.budget_eur if budget_eur is None else budget_eur
 
     @property
@@ -106,11 +113,10 @@ class Current:
     def gain(self, flips: Mix) -> float:
         """The profit of switching these devices on or off; minus infinity if a rule forbids it."""
         evaluator = self.evaluator
-        if self.budget_eur < math.inf:
-            extra = self._extra_eur(flips)
-            if extra > 0 and self.cost_eur + extra > self.budget_eur + CENT:
-                return -math.inf
-        return sum(
+        extra = self._extra_eur(flips) if self.price or self.budget_eur < math.inf else 0.0
+        if extra > 0 and self.cost_eur + extra > self.budget_eur + CENT:
+            return -math.inf
+        return -self.price * extra + sum(
             evaluator.burden(r, self.on[r])
             - evaluator.burden(r, self.on[r] ^ (flips & evaluator.bearing[r]))
             for r in self.touched(flips)

@@ -17,6 +17,7 @@ _MOST_SHARED = 6  # substations on one route; each doubles its work
 _MOST_TO_ENUMERATE = 14  # devices, under a budget
 # A route with more devices than this per digit of the node limit cannot be finished.
 _DEVICES_PER_DIGIT = 14
+_PRICE_FACTORS = (0.5, 0.75, 1, 1.5, 2)
 
 
 @dataclass(frozen=True)
@@ -147,6 +148,10 @@ def _within_budget(evaluator: Evaluator, unlimited: Mix, bound: float, progress:
         -master.choose(evaluator, master.all_tried(evaluator), budget, relax=True)[1].row_duals[-1],
         0,
     )
+    # A small budget may favour other kinds of device than thinning a large mix leaves.
+    for factor in _PRICE_FACTORS:
+        priced = Current(evaluator, budget_eur=math.inf, price=factor * price)
+        local_search.improve(priced, routes, progress)
     least, _ = _branch_all(evaluator, current, 1 + price, progress.part(0.3, 0.9))
     bound = min(bound, evaluator.today_eur - least + price * budget)
     mix = max(current.mix, chosen().mix, key=evaluator.profit)

@@ -3,31 +3,23 @@
 import numpy as np
 import pandas as pd
 
-from engine.networks.arrays import Flags
 from engine.networks.grid import Grid
+from engine.power.optimal_mix.ac_check import LOWEST_PU, ac_check, check_mix, costliest_first
 from engine.power.optimal_mix.checker import graph_of, times_of
-from engine.power.optimal_mix.evaluator import NOTHING, Evaluator
+from engine.power.optimal_mix.devices import Device
+from engine.power.optimal_mix.evaluator import Evaluator
 from engine.power.optimal_mix.methods import find_mix
 from engine.power.optimal_mix.params import MixParams
 from engine.power.optimal_mix.simulator import Equipment, Outage, Step
 from engine.power.optimal_mix.switch_planner import plan_switching
-from engine.solvers.load_flow import LoadFlow, obstacle
+from engine.solvers.load_flow import obstacle
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import count, large, number
 
-_LOWEST_PU = 0.90  # the lower limit of EN 50160
-_MOST_CHECKED, _BATCH = 400, 20
 
-
-def _prepared(grid: Grid, params: MixParams, progress: Progress) -> tuple[Equipment, list[int]]:
-    """The mix's equipment, and all lines from the costliest today downward."""
-    evaluator, minutes = Evaluator(grid, params, progress), np.zeros(grid.tree.root)
-    for index, route in enumerate(evaluator.routes):
-        minutes[route.vertices] = evaluator.details(index, NOTHING)[0]
-    mix = [evaluator.devices[index] for index in find_mix(evaluator, progress.part(0, 0.7)).mix]
-    lines = grid.stations + np.argsort(-minutes[grid.stations :], kind="stable")
-    return Equipment.of(graph_of(grid), mix), lines.tolist()
+def _devices(evaluator: Evaluator, progress: Progress) -> list[Device]:
+    return [evaluator.devices[index] for index in find_mix(evaluator, progress.part(0, 0.7)).mix]
 
 
 def _sentence(grid: Grid, step: Step) -> str:
@@ -47,11 +39,12 @@ def _sentence(grid: Grid, step: Step) -> str:
 
 
 def replay(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
-    graph, (equipment, lines) = graph_of(grid), _prepared(grid, params, progress)
+    graph, evaluator = graph_of(grid), Evaluator(grid, params, progress)
+    equipment = Equipment.of(graph, _devices(evaluator, progress))
     fault = (
         grid.stations + list(grid.line_ids).index(params.replay_line)
         if params.replay_line
-        else lines[0]
+        else costliest_first(evaluator)[0]
     )
     outages = {
         case: Outage(graph, fitted, times_of(params), fault)
@@ -90,7 +83,7 @@ def replay(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
         "switch_plan": pd.DataFrame(actions if plan else [], columns=["action", "site"]),
     }
     if not obstacle(grid):
-        tables["back_feeds"] = _ac_check(grid, [then], progress)
+        tables["back_feeds"] = ac_check(grid, [then], progress)
     verdict = (
         f"A fault on {ids[fault]} costs {large(today.customer_minutes)} customer minutes today, "
         f"and {large(then.customer_minutes)} with the mix."
@@ -100,42 +93,14 @@ def replay(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
     return Outcome(status="evaluated", verdict=verdict, tables=tables, notes=notes)
 
 
-def _final_state(grid: Grid, outage: Outage) -> Flags:
-    state = grid.is_open.copy()
-    state[list(outage.flipped)] ^= True
-    return state
-
-
-def _ac_check(grid: Grid, outages: list[Outage], progress: Progress) -> pd.DataFrame:
-    flow, parts = LoadFlow(grid), []
-    for start in range(0, len(outages), _BATCH):
-        progress.update(start / len(outages), "Running the load flows")
-        flows = flow.run(
-            np.array([_final_state(grid, one) for one in outages[start : start + _BATCH]])
-        )
-        lowest = np.where(flows.voltage_pu == 0, np.inf, flows.voltage_pu).min(axis=1)
-        parts.append(np.column_stack([lowest, 100 * flows.loading.max(axis=1)]))
-    table = pd.DataFrame(np.vstack(parts), columns=["lowest_voltage_pu", "highest_loading_pct"])
-    table.insert(0, "line", [grid.line_ids[one.fault - grid.stations] for one in outages])
-    return table.assign(
-        passes=(table.lowest_voltage_pu >= _LOWEST_PU) & (table.highest_loading_pct <= 100)
-    )
-
-
 def back_feeds(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
     if reason := obstacle(grid):
         return Outcome(status="evaluated", verdict=f"No AC check is possible, as {reason}.")
-    equipment, lines = _prepared(grid, params, progress)
-    outages = [
-        Outage(graph_of(grid), equipment, times_of(params), line) for line in lines[:_MOST_CHECKED]
-    ]
-    table = _ac_check(grid, outages, progress.part(0.7, 1)).sort_values(
-        ["passes", "lowest_voltage_pu"]
-    )
-    which = "faults" if len(lines) <= _MOST_CHECKED else "costliest faults"
+    evaluator = Evaluator(grid, params, progress)
+    table, which = check_mix(evaluator, _devices(evaluator, progress), progress.part(0.7, 1))
     verdict = (
         f"At peak load, {table.passes.sum():,} of the {len(table):,} {which} end with every line "
-        f"within its rating and every station at {_LOWEST_PU:.2f} pu or more; the lowest voltage "
+        f"within its rating and every station at {LOWEST_PU:.2f} pu or more; the lowest voltage "
         f"is {number(table.lowest_voltage_pu.min())} pu. The search itself tests only added-up "
         "loads."
     )

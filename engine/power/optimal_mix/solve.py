@@ -7,12 +7,14 @@ import pandas as pd
 
 from engine.networks.grid import Grid
 from engine.power.optimal_mix import checker, exact, tables
-from engine.power.optimal_mix.devices import DEVICE_WORDS, KINDS
+from engine.power.optimal_mix.ac_check import check_mix
+from engine.power.optimal_mix.devices import DEVICE_WORDS, KINDS, Device
 from engine.power.optimal_mix.evaluator import CENT, Evaluator
 from engine.power.optimal_mix.methods import find_mix
 from engine.power.optimal_mix.params import MixParams
 from engine.power.optimal_mix.worked_example import worked_example
 from engine.problems import listing
+from engine.solvers.load_flow import obstacle
 from engine.study.progress import Progress
 from engine.study.result import Outcome, Status
 from engine.study.words import count, money, number
@@ -71,10 +73,10 @@ def solve(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
         bound=profit if status == "optimal" else bound,
         kpis=kpis,
         tables=made,
-        warnings=_warnings(evaluator, kpis, status),
+        warnings=[*_warnings(evaluator, kpis, status), *_ac_warning(evaluator, devices, progress)],
         notes=[
-            "The crew's rules are our reading of the publication's outline, not "
-            "Alliander's own model."
+            "The crew's rules are our reading of the publication's outline, not Alliander's own "
+            "model."
         ],
     )
 
@@ -93,6 +95,19 @@ def _verdict(kinds: Counter[str], kpis: dict[str, float]) -> str:
         f"{number(after)} minutes per customer a year, for a "
         f"{'profit' if kpis['profit_eur'] >= 0 else 'loss'} of {money(abs(kpis['profit_eur']))}."
     )
+
+
+def _ac_warning(evaluator: Evaluator, devices: list[Device], progress: Progress) -> list[str]:
+    """Not for a mix of one's own, which must follow each click on the map at once."""
+    if evaluator.params.method == "own" or obstacle(evaluator.grid):
+        return []
+    table, which = check_mix(evaluator, devices, progress.part(0.95, 1))
+    if not (failing := (~table.passes).sum()):
+        return []
+    return [
+        f"At peak load, {failing:,} of the {len(table):,} {which} end in a back-feed that breaks "
+        "a limit by AC load flow, so their outages may last longer."
+    ]
 
 
 def _warnings(evaluator: Evaluator, kpis: dict[str, float], status: Status) -> list[str]:

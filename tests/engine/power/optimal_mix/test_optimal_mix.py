@@ -374,3 +374,14 @@ def test_every_control_does_something():
         {"data": random_tables(2, 16), "then_remove": True},
     ]
     assert idle_controls(STUDY, random_tables(1), base, settings) == []
+
+
+def test_under_a_budget_best_beats_the_mix_for_a_lower_value_of_a_minute():
+    """That one has guards where thinning the unlimited mix leaves substations."""
+    best = engine.run("optimal-mix", budget_eur=500_000)
+    other = engine.run("optimal-mix", budget_eur=500_000, cml_value_eur=0.1).tables["devices"]
+    own = engine.run("optimal-mix", method="own", own_devices=list(other.device + ":" + other.site))
+    assert best.kpis["profit_eur"] >= own.kpis["profit_eur"] - 0.01
+    checked = engine.run("optimal-mix", analysis="back_feeds", budget_eur=500_000)
+    failing = (~checked.tables["back_feeds"].passes).sum()
+    assert any(f"{failing} of the 181 faults" in warning for warning in best.warnings)
