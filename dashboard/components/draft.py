@@ -86,7 +86,9 @@ def new_address(page: str) -> Pairs:
     pairs = [(name, text) for name in st.query_params for text in st.query_params.get_all(name)]
     # After a quick second edit, the browser may still hold the address from before the first.
     edited = st.session_state.pop("edited", False)
-    return [] if edited or st.session_state.get("address") == (page, pairs) else pairs
+    # When we switch pages, the browser's history gets the new page's query under the old path.
+    strayed = st.session_state.get("arrivals", {}).get(tuple(pairs), page) != page
+    return [] if edited or strayed or st.session_state.get("address") == (page, pairs) else pairs
 
 
 def write_address(page: str, query: Mapping[str, str | list[str]]) -> None:
@@ -95,6 +97,9 @@ def write_address(page: str, query: Mapping[str, str | list[str]]) -> None:
         for name, value in query.items()
         for text in ([value] if isinstance(value, str) else value)
     ]
+    arrivals = st.session_state.setdefault("arrivals", {})
+    if st.session_state.get("address", ("",))[0] != page:
+        arrivals[tuple(pairs)] = page
     st.session_state["address"] = page, pairs
     now = [(name, text) for name in st.query_params for text in st.query_params.get_all(name)]
     if now != pairs:

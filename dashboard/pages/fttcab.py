@@ -41,7 +41,7 @@ def rings() -> None:
 
 def business_case() -> None:
     covers = "That is for rings, cabinets and cascades, over all homes and without their modems."
-    hand_off("cabinet", page.result.kpis["cost_per_home_eur"], covers)
+    hand_off(page, "cabinet", page.result.kpis["cost_per_home_eur"], covers)
 
 
 def methods() -> None:

@@ -52,7 +52,7 @@ def topologies() -> None:
 
 def business_case() -> None:
     covers = "It covers the nodes, their ports and the fibre from the cabinets, but no fines."
-    hand_off("hybrid", page.result.kpis["investment_per_home_eur"], covers)
+    hand_off(page, "hybrid", page.result.kpis["investment_per_home_eur"], covers)
 
 
 def methods() -> None:

@@ -38,7 +38,7 @@ def bill() -> None:
 
 def business_case() -> None:
     covers = "That is for trenches, fibre and drops, without equipment or work in the home."
-    hand_off("full", page.result.kpis["cost_per_home_eur"], covers)
+    hand_off(page, "full", page.result.kpis["cost_per_home_eur"], covers)
 
 
 def methods() -> None:

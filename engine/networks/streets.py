@@ -13,6 +13,8 @@ from engine.problems import Problem, listing
 
 ROAD_CLASSES = ("path", "residential", "collector", "main")
 
+_DENSITY_CELL_M = 250
+
 
 @dataclass(frozen=True, eq=False)
 class Places:
@@ -85,6 +87,16 @@ class Streets:
         # A section's pieces come in order, and only its first starts at an old node.
         section = np.cumsum(graph.ends[:, 0] < self.graph.nodes) - 1
         return graph, section, np.split(nodes, np.cumsum([len(g.ids) for g in places])[:-1])
+
+    @property
+    def density_per_km2(self) -> float:
+        """Of the land that is built on, as one figure that gives the same trench per home."""
+        homes = self.buildings.homes
+        cell = np.unique(self.buildings.xy_m // _DENSITY_CELL_M, axis=0, return_inverse=True)[1]
+        in_cell = np.bincount(cell.ravel(), homes)
+        in_cell = in_cell[in_cell > 0]
+        # Trench per home goes with one over the root of the density.
+        return float(np.average(in_cell**-0.5, weights=in_cell) ** -2 * 1e6 / _DENSITY_CELL_M**2)
 
     def sections_named(self, names: Iterable[str]) -> Flags:
         """The sections that a planner means, by their own names or by their streets' ids."""

@@ -33,3 +33,9 @@ def test_a_street_is_banned_and_the_cost_handed_on(visit):
     visitor.click("Business case", "tab").click("Use it to compare migration paths")
     expect(visitor.page).to_have_url(re.compile(r"/ftth-migration\?.*planned_full_eur_per_home=1"))
     expect(visitor.page.get_by_text("replaces the geometric estimate").first).to_be_visible()
+    assert "data=kotka-districts" in visitor.page.url
+    expect(visitor.verdict).to_contain_text("at 506 homes per km²")
+
+    visitor.settle().page.go_back()
+    expect(visitor.verdict).to_contain_text("Trenches to")
+    expect(visitor.page).to_have_url(re.compile("/ftth-trenches.*banned_streets="))

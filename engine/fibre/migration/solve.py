@@ -50,7 +50,7 @@ def solve(districts: Districts, params: MigrationParams, progress: Progress) -> 
         notes=[
             "Two of the default prices are calibrated to the publication's totals, so agreement "
             "with them is no independent proof.",
-            "Districts always use the geometric estimate, each at its own density.",
+            "Districts use their own densities, not the one that is set.",
         ],
     )
 
@@ -123,7 +123,11 @@ def _warnings(
     params: MigrationParams, paths: Paths, kpis: dict[str, float], districts: Districts
 ) -> list[str]:
     found = planned_sentences(kpis)
-    if kpis["longest_copper_m"] > params.reach_m:
+    if found:
+        found.append(
+            "The districts on the map keep the geometric estimate, each at its own density."
+        )
+    if kpis["longest_copper_m"] > params.reach_m and params.planned_hybrid_eur_per_home is None:
         size, saving = map(float, paths.best_in_reach(params.reach_m))
         cure = "No smaller node reaches them all."
         if not np.isnan(size):
