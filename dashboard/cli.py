@@ -105,7 +105,10 @@ def run(
     ] = None,
     analysis: Annotated[str, typer.Option(help="Run a further analysis of the scenario.")] = "",
     as_json: AsJson = False,
-    out: Annotated[Path | None, typer.Option(help="A folder for CSV files, or a file.")] = None,
+    outs: Annotated[
+        list[Path] | None,
+        typer.Option("--out", help="A folder for CSV files, or a file. May be repeated."),
+    ] = None,
     crs: Crs = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
@@ -114,17 +117,17 @@ def run(
     no_cache: NoCache = False,
 ) -> None:
     """Run a study."""
-    if out:
+    for out in outs or ():
         check_ending(out)
     options = ReadOptions(crs, decimal, encoding, _pairs(columns, "--column"), {}, open_loops)
-    case = _scenario(study, scenario, data, settings, options, analysis)
+    case = _scenario(study, scenario, data, settings, options, analysis, outs or ())
     with terminal.progress_bar() as progress:
         result = (solve if no_cache else solve_cached)(case, progress)
     if as_json:
         typer.echo(result.to_json())
     else:
         terminal.print_result(result)
-    if out:
+    for out in outs or ():
         on_disk = case.data is not None and not case.data.reference
         address = link(case.study, case.data.reference if case.data else "", case.values)
         save(result, out, "" if on_disk else f"http://127.0.0.1:8501{address}")
@@ -155,8 +158,9 @@ def check(
         typer.echo(f"{study} needs no data, and its parameters are valid.")
 
 
-@app.command()
+@app.command(context_settings={"allow_extra_args": True})
 def batch(
+    context: typer.Context,
     study: StudyName,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Run again with it to resume.")],
     data: Annotated[
@@ -181,6 +185,11 @@ def batch(
     no_cache: NoCache = False,
 ) -> None:
     """Run a study on many data sets, or for many values."""
+    if context.args:
+        raise InputError(
+            f"'{context.args[0]}' belongs to no flag. Put a pattern in quotes, as in "
+            '--data "grids/*.xlsx", or repeat --data.'
+        )
     options = ReadOptions(crs, decimal, encoding, _pairs(columns, "--column"), {}, open_loops)
     values, swept = _pairs(settings, "--set"), _pairs(sweep, "--sweep")
     planned = plan(study_named(study), data or (), values, swept, split, options)
@@ -203,6 +212,15 @@ def _pairs(texts: Sequence[str] | None, flag: str) -> dict[str, str]:
     return {name.strip(): value for name, _, value in parts}
 
 
+def _spare_inputs(outs: Sequence[Path], inputs: Sequence[str | None]) -> None:
+    for given in filter(os.path.exists, filter(None, inputs)):
+        path = Path(given).resolve()
+        # A result's CSV files have names such as stations.csv, too.
+        at_risk = {path, path.parent} if path.suffix.lower() == ".csv" else {path}
+        if at_risk & {out.resolve() for out in outs}:
+            raise InputError(f"--out could overwrite your input {given}. Choose another name.")
+
+
 def _scenario(
     name: str | None,
     source: str | None,
@@ -210,6 +228,7 @@ def _scenario(
     settings: Sequence[str] | None,
     options: ReadOptions,
     analysis: str,
+    outs: Sequence[Path] = (),
 ) -> Scenario:
     if not name and not source:
         raise InputError("Name a study (see `netcase list`), or give --scenario.")
@@ -224,6 +243,7 @@ def _scenario(
         request, sha256 = (read_link(source), "") if is_link else read_scenario_file(Path(source))
     if name and name != request.study:
         raise InputError(f"The scenario is one of {request.study}, not of {name}.")
+    _spare_inputs(outs, [source, data or request.data])
     study = study_named(request.study)
     if is_link and not data:
         reading = api.read_reference(study, request.data)

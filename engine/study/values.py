@@ -1,6 +1,7 @@
 """Parameter values: to and from text, and checked with messages in the user's terms."""
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,6 +13,7 @@ from engine.problems import Problem, listing, suggestion
 from engine.study.params import Param, Params, declared
 
 _EMPTY = "none"
+_MARKED = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+|\d+,\d+")
 
 
 def plain(params: Params) -> dict[str, Any]:
@@ -108,6 +110,8 @@ def _from_text(spec: Param, text: str) -> Any:
         return json.loads(text)
     if spec.type in ("list", "table"):
         return [item.strip() for item in text.split(",") if item.strip()]
+    if re.fullmatch(r"[1-9]\d{0,2}\.000", text) and 1000 * float(text) <= (spec.maximum or 0):
+        raise ValueError("much of Europe writes thousands so")
     return float(text) if spec.type == "whole" else text
 
 
@@ -118,4 +122,8 @@ def _problem(spec: Param, inside: tuple[str, ...], value: Any) -> Problem:
         subject += f", row {int(inside[0]) + 1}, {inside[1] if rule is spec else rule.label},"
     shown = f"{value:.12g}" if isinstance(value, float) else str(value)
     found = "but is empty" if value is None or value == "" else f"not '{shown[:60]}'"
-    return Problem(f"{subject} must be {allowed(rule)}, {found}.")
+    marked = (
+        rule.type in ("whole", "number") and isinstance(value, str) and _MARKED.fullmatch(value)
+    )
+    hint = " Write no thousands marks, and a point for decimals." if marked else ""
+    return Problem(f"{subject} must be {allowed(rule)}, {found}.{hint}")

@@ -129,3 +129,29 @@ def test_check_summarises_good_data(netcase, tmp_path):
     assert ran.status == 0
     assert "stations: 6 rows" in ran.out
     assert "Assumed: Faults are assumed" in ran.out
+
+
+def test_out_may_be_repeated_but_never_overwrites_the_input(netcase, tmp_path):
+    """Neither a workbook nor a folder of tables."""
+    book = small_grid.write_workbook(tmp_path / "grid.xlsx")
+    folder, before = small_grid.write_csv(tmp_path / "tables"), book.read_bytes()
+    for data in (book, folder):
+        ran = netcase("run", "saidi", "--data", data, "--out", data)
+        assert (ran.status, "could overwrite your input" in ran.err) == (2, True)
+    assert book.read_bytes() == before
+    outs = [tmp_path / "plan.json", tmp_path / "plan.xlsx"]
+    assert netcase("run", "saidi", "--data", book, *(f"--out={out}" for out in outs)).status == 0
+    assert all(out.exists() for out in outs)
+
+
+@pytest.mark.parametrize("amount", ["500.000", "500,000"])
+def test_thousands_marks_in_a_value_get_a_hint(netcase, amount):
+    """The first must not pass for 500."""
+    ran = netcase("run", "saidi", "--set", f"budget_eur={amount}")
+    assert (ran.status, "no thousands marks" in ran.err) == (2, True)
+
+
+def test_a_pattern_that_the_shell_expanded_gets_a_hint(netcase, tmp_path):
+    """Its second file belongs to no flag."""
+    ran = netcase("batch", "saidi", "--data", "a.xlsx", "b.xlsx", "--out", tmp_path)
+    assert (ran.status, "Put a pattern in quotes" in ran.err) == (2, True)
