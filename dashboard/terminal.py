@@ -77,7 +77,8 @@ def print_result(result: Result) -> None:
     for text in result.warnings:
         _line(f"Warning: {text}")
     for text in result.assumptions:
-        _line(f"Assumed: {text}")
+        if text not in result.warnings:
+            _line(f"Assumed: {text}")
     if result.data.get("synthetic"):
         _line("The data is synthetic.")
     if result.tables:

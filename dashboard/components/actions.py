@@ -75,7 +75,9 @@ def study_actions(draft: Draft, result: Result) -> None:
 
 def _save(draft: Draft, result: Result) -> None:
     with st.popover("Save", icon=":material/bookmark:"), st.form("save", border=False, width=340):
-        name = st.text_input("Name of the scenario", draft.study.title, max_chars=200)
+        about = result.data.get("title") or result.data["name"]
+        offered = ": ".join(filter(None, [draft.study.title, about]))[:200]
+        name = st.text_input("Name of the scenario", offered, max_chars=200)
         notes = st.text_area("Notes")
         keep = partial(saved.add, result, name, notes, visitor())
         if st.form_submit_button("Save scenario", type="primary") and attempt(keep):

@@ -42,7 +42,7 @@ def data_download(data: Dataset) -> tuple[str, Callable[[], bytes]]:
 def check_ending(path: Path) -> None:
     if path.suffix and path.suffix.lower() not in FORMATS and not path.is_dir():
         raise InputError(
-            f"Netcase writes no '{path.suffix}' file. End the name in {listing(FORMATS)}, "
+            f"Netcase writes no '{path.suffix}' file. End the name in one of {listing(FORMATS)}, "
             "or give a folder for CSV files."
         )
 

@@ -44,8 +44,9 @@ def scenario_report(result: Result, link: str) -> bytes:
 
 def comparison_report(results: Mapping[str, Result], link: str) -> bytes:
     name, first = next(iter(results.items()))
+    in_short = markup.bullets(comparison.sentences(results))
     sections = [
-        ("What differs", markup.table(comparison.differing_inputs(results))),
+        ("What differs", in_short + markup.table(comparison.differing_inputs(results))),
         (
             f"Figures, with the difference from {name}",
             markup.table(comparison.kpi_differences(results)),

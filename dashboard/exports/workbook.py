@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from textwrap import shorten
 from typing import Any
 
 import pandas as pd
@@ -97,7 +98,8 @@ class _Book:
         ]
 
     def table(self, title: str, frame: pd.DataFrame, exact: bool = False) -> Any:
-        name = re.sub(r"[\[\]:*?/\\']", " ", title)[:31].strip()
+        name = re.sub(r"[\[\]:*?/\\']", " ", title)
+        name = shorten(name, 31, placeholder="") or name[:31]
         taken = {sheet.name.lower() for sheet in self._book.worksheets()}
         names = (name if n == 1 else f"{name[:27]} {n}" for n in range(1, 100))
         sheet = self._book.add_worksheet(next(n for n in names if n.lower() not in taken))

@@ -45,15 +45,37 @@ def kpi_differences(results: Named) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Figure", *results])
 
 
+def sentences(results: Named) -> list[str]:
+    """For each other scenario, how its first two headline figures differ."""
+    (base, first), *others = results.items()
+    study, found = study_named(first.study), []
+    for name, result in others:
+        shared = [
+            kpi for kpi in view_of(study.name).headline if kpi in {*first.kpis} & {*result.kpis}
+        ]
+        steps = [
+            f"{study.kpi(kpi).label} {step}"
+            for kpi in shared
+            if (step := _step(result, first, kpi))
+        ]
+        if steps:
+            found.append(f"{name} against {base}: {'; '.join(steps[:2])}.")
+    return found
+
+
 def _against(result: Result, first: Result, name: str) -> str:
     if name not in result.kpis:
         return "–"
+    text, step = quantity(result.kpis[name], unit_of(result, name)), _step(result, first, name)
+    return f"{text} ({step})" if step else text
+
+
+def _step(result: Result, first: Result, name: str) -> str:
     value, unit = result.kpis[name], unit_of(result, name)
     step = value - first.kpis.get(name, value)
     if abs(step) <= 1e-9 * abs(value) or unit != unit_of(first, name):
-        return quantity(value, unit)
-    size = quantity(abs(step), "points" if unit == "%" else unit)
-    return f"{quantity(value, unit)} ({'+−'[step < 0]}{size})"
+        return ""
+    return "+−"[step < 0] + quantity(abs(step), "points" if unit == "%" else unit)
 
 
 def overlaid_curves(results: Named) -> dict[str, go.Figure]:

@@ -80,7 +80,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     )
 if len(drafts) < 2:
     st.info(
-        "A comparison needs two scenarios. Add them here and change their settings, "
+        "A comparison needs two scenarios of one study. Add them here and change their settings, "
         "or use **Add to comparison** on a study's page."
     )
 if not drafts:
@@ -107,6 +107,8 @@ with head, st.container(horizontal=True, width="content", gap="xsmall"):
         report = partial(comparison_report, results, link)
         actions.download("Report (HTML)", report, f"{comparison.study.name}-comparison.html")
 
+for sentence in figures.sentences(results):
+    show.strong(sentence)
 left, right = st.columns(2, gap="medium")
 with left:
     st.subheader("What differs")

@@ -17,6 +17,9 @@ from engine.readers.read import kind_named
 from engine.store import datasets
 from engine.study.contract import Study
 
+# Where the default example is too large to edit, or lacks columns that matter.
+TEMPLATES = {"grid": "synthetic-grid:stations=20"}
+
 
 def open_in(study: Study, reference: str) -> None:
     draft_of(study).use_data(reference)
@@ -83,11 +86,12 @@ with left:
     files = upload.uploader(kind)
 users = [study for study in with_data if study.kind == kind.name]
 with right, st.container(border=True, gap="xsmall"):
-    expected_tables(kind, api.read_reference(users[0], "").valid())
+    expected_tables(kind, api.read_reference(users[0], TEMPLATES.get(kind.name, "")).valid())
 
 if files:
     reading = upload.read_upload(kind, files)
     if not reading.problems:
+        st.success("No problems were found.")
         use_upload(reading.valid(), upload.default_name(files), users)
     upload.show_reading(reading)
 

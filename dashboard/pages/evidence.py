@@ -25,5 +25,5 @@ for study in studies_with_pages():
         show.quiet(study.publication)
         table = evidence_table(evidence_of(study.name))
         tally = Counter(table["Standing"]).most_common()
-        with st.expander(", ".join(f"{count} {standing.lower()}" for standing, count in tally)):
+        with st.expander(" · ".join(f"{standing}: {count}" for standing, count in tally)):
             show.small_frame(table)

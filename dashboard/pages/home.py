@@ -38,7 +38,7 @@ st.space("xsmall")
 st.title("What should we build, what does it cost, and what do we gain?")
 show.text(
     "Netcase answers that for electricity grids and fibre networks, in seconds. Every plan is "
-    "checked, says how close to the optimum it is, and marks what was assumed."
+    "checked, says whether it is proven optimal, and marks what was assumed."
 )
 
 for column, (role, promise, names) in zip(st.columns(3, border=True), ROLES, strict=True):

@@ -37,7 +37,7 @@ STATIONS = TableSpec(
 
 LINES = TableSpec(
     "lines",
-    "Cables and overhead lines",
+    "Cables and overhead lines, each with its length or its faults a year",
     (
         Column("id", "text", "The line's name", required=True),
         Column("from", "text", "The station at one end", required=True),

@@ -140,7 +140,11 @@ def _assign(
     for name, claimants in claims.items():
         if len(claimants) > 1:
             names = listing(f"'{raw.name}'" for raw in claimants)
-            findings.problem(f"{names} could each be this table. Keep one.", name)
+            findings.problem(
+                f"{names} could each be this table. Keep one; "
+                "if you added a mended file, remove the old one.",
+                name,
+            )
     return {name: claimants[0] for name, claimants in claims.items()}
 
 

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -171,7 +172,7 @@ class Visitor:
         return path
 
     def shared_link(self):
-        self.click("Share")
+        self.click(re.compile(r"\bShare\b"))
         link = self.page.get_by_test_id("stPopoverBody").locator("code").inner_text()
         self.page.keyboard.press("Escape")
         return link.strip()

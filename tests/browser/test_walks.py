@@ -53,7 +53,7 @@ def test_a_regulator_prices_charging_and_checks_the_evidence(visit):
     expect(published).to_contain_text("cannot come from the stated inputs")
 
     regulator.click("Home", "link").click("Why believe these figures?", "link")
-    expect(regulator.page.get_by_text(re.compile(r"\d+ reproduced")).first).to_be_visible()
+    expect(regulator.page.get_by_text(re.compile(r"Reproduced: \d+")).first).to_be_visible()
     assert "does not hold" not in regulator.page.get_by_test_id("stMain").inner_text().lower()
     assert not regulator.problems()
 

@@ -19,7 +19,7 @@ def frontier(streets: Streets, params: TrenchParams, progress: Progress) -> Outc
     """Plans for weights from 0 to 1, less those that another beats on both costs."""
     sections, rows = sections_of(streets, progress), []
     for done, alpha in enumerate(_ALPHAS):
-        varied = params.model_copy(update={"alpha": alpha, "max_rounds": 0, "restarts": 0})
+        varied = params.model_copy(update={"alpha": alpha})
         part = progress.part(done / len(_ALPHAS), (done + 1) / len(_ALPHAS))
         works = planned(sections, varied, part)
         drilled = int((works.parts.technique == "drill").sum())

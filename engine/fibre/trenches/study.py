@@ -32,7 +32,9 @@ def _beside_cheapest(name: str, label: str, help: str) -> tuple[Kpi, Kpi]:
 KPIS = (
     *_beside_cheapest("direct_cost_eur", "Direct cost", "Trenches, and income lost by waiting."),
     *_beside_cheapest("social_cost_eur", "Social cost", "Detours, shops, greenery and waiting."),
-    Kpi("cost_per_home_eur", "Per home", "EUR", "Trenches, fibre and drops.", "lower"),
+    Kpi(
+        "cost_per_home_eur", "Per home, with fibre and drops", "EUR", "All that is built.", "lower"
+    ),
     Kpi("trench_km", "Trenches", "km", "Sides and crossings, by any technique."),
     Kpi("drillings", "Drillings"),
     Kpi("co_laid_km", "Co-laid", "km"),

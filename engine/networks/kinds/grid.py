@@ -37,6 +37,8 @@ def build(tables: Tables, findings: Findings) -> Grid | None:
     routes = np.full(len(lines), None)
     if xy_m is not None and "geometry" in lines:
         routes = space.take(lines["geometry"], tables.crs)
+    if xy_m is not None and tables.crs:
+        _doubt_lengths(lines, xy_m[end_station], findings)
     if xy_m is None:
         xy_m = schematic_positions(orient(source, end_station, is_open), len(stations), end_station)
 
@@ -87,6 +89,16 @@ def build(tables: Tables, findings: Findings) -> Grid | None:
         grid = replace(grid, candidates=sites)
     check_radial(grid, findings)
     return grid
+
+
+def _doubt_lengths(lines: pd.DataFrame, ends_m: Floats, findings: Findings) -> None:
+    apart_km = np.hypot(*(ends_m[::2] - ends_m[1::2]).T) / 1000
+    if (odd := numbers(lines, "length_km") > np.maximum(100 * apart_km, 5)).any():
+        findings.assume(
+            "lines.length_km",
+            f"Lengths are taken for kilometres, though for {listing(texts(lines, 'id')[odd])} "
+            "that is over a hundred times the distance between the stations. Are they metres?",
+        )
 
 
 def _per_end(lines: pd.DataFrame, name: str) -> Flags:

@@ -168,8 +168,8 @@ def _buildings(
     elif lost := homes[~kept].sum():
         data.leave_out(
             "buildings.geometry",
-            f"Left out: {lost:,} of {homes.sum():,} homes, which have no position within "
-            f"{FARTHEST_M} m of the connected streets ({listing(ids[~kept & (homes > 0)], 2)}).",
+            f"Left out: {lost:,} of {homes.sum():,} homes, with no position within {FARTHEST_M} m "
+            f"of the connected streets (building {listing(ids[~kept & (homes > 0)], 2)}).",
         )
     cabinet = np.full(len(frame), -1)
     if cabinets is not None:

@@ -46,6 +46,8 @@ def stress(homes: Homes, params: CoincidenceParams, progress: Progress) -> Outco
         "cases",
     )
     totals = pd.DataFrame([_totals(networks, some) for some in remedies])
+    # The rest's cost alone would seem to fall as demand grows.
+    totals.loc[totals.homes_needing_routes > 0, ["recabling_cost", "recabled_m"]] = np.nan
     by_share, by_scenario = totals[: len(SHARES_PCT)].copy(), totals[len(SHARES_PCT) :].copy()
     by_share.insert(0, "ev_share_pct", SHARES_PCT)
     by_scenario.insert(0, "scenario", demand.PUBLISHED)
@@ -60,8 +62,8 @@ def stress(homes: Homes, params: CoincidenceParams, progress: Progress) -> Outco
         },
         notes=[
             f"A home is outside limits behind an overloaded cable or beyond a {limit}% voltage "
-            "drop. Chargers come on top of today's habits. The cost of recabling leaves out "
-            "feeders that need new routes."
+            "drop. Chargers come on top of today's habits. Where some feeders need new routes, "
+            "recabling will not do, and no cost is given."
         ],
     )
 

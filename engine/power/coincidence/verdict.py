@@ -20,16 +20,30 @@ _WHEN = {
     "base": "With today's habits",
     "pv": "With solar on every roof",
     "increased": "With electric heating or cooling",
-    "ev": "If all homes peak together",
-    "chosen": "With your settings",
+    "ev": "If EV charging makes all homes peak together",
 }
+_SCENARIOS = {"pv": "solar", "increased": "heating", "ev": "EV"}
 # Designs sit at the linear model's limits, which AC physics passes by a few percent of them.
 _AC_MARGIN = 1.1
 
 
+def _when(name: str, params: CoincidenceParams) -> str:
+    if name != "chosen":
+        return _WHEN[name]
+    extras = {
+        f"chargers at {params.ev_share_pct:g}% of homes": params.ev_share_pct,
+        f"{params.smart_charging_pct:g}% smart charging": params.smart_charging_pct,
+        f"heat pumps at {params.heat_pump_share_pct:g}% of homes": params.heat_pump_share_pct,
+        f"{params.pv_kw:g} kW of solar per home": params.pv_kw,
+    }
+    added = listing(words for words, amount in extras.items() if amount) or "your settings"
+    scenario = _SCENARIOS.get(params.scenario, params.scenario)
+    return f"In the {scenario} scenario with {added}"
+
+
 def verdict(name: str, kpis: Mapping[str, float], params: CoincidenceParams) -> str:
     cost, rise = money(kpis["cost"], params.currency), kpis["cost_increase_pct"]
-    text = f"{_WHEN[name]}, a new network for {count(kpis['homes'], 'home')} costs {cost}"
+    text = f"{_when(name, params)}, a new network for {count(kpis['homes'], 'home')} costs {cost}"
     if name == "base" or np.isnan(rise):
         return f"{text}, or {money(kpis['cost_per_home'], params.currency)} per home."
     if abs(rise) < 0.05:
@@ -48,7 +62,12 @@ def warnings(
     if outside := kpis.get("built_homes_outside"):
         found[0] += (
             f" The cables as built leave {count(outside, 'home')} outside a new network's "
-            "limits even with today's habits."
+            f"limits ({params.max_drop_pct:g}% voltage drop) even with today's habits."
+        )
+    if params.ev_share_pct and params.scenario == "ev":
+        found.append(
+            "The EV scenario already stands for charging, and these chargers come on top. For "
+            "their cost alone, choose the base scenario."
         )
     if not params.ev_share_pct and params.charger_kw != CoincidenceParams().charger_kw:
         found.append("Charger power changes nothing until some homes have an extra charger.")

@@ -104,8 +104,8 @@ def restated(outcome: Outcome, grid: Grid, params: SaidiParams) -> Outcome:
     kpis["net_value_eur"] = params.present_value_factor * yearly_eur - kpis["cost_eur"]
     kpis["payback_months"] = 12 * kpis["cost_eur"] / yearly_eur if yearly_eur > 0 else np.nan
     caveat = (
-        "The plan, its proof, the map and the curves use equal waits for all customers. Only the "
-        "headline figures and the standard indices use switching and repair times."
+        "The plan was optimised with equal waits for all customers, as its proof, map and curves "
+        "are. These minutes use switching and repair times instead."
     )
     assumed = ["The data lists no disconnectors, so one is assumed at every line end."]
     return replace(

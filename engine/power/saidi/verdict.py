@@ -82,5 +82,5 @@ def _why_money_is_left(case: Case, plan: Plan, after: Segments) -> str:
     if not len(useful):
         return "no further breaker would save anything"
     if (after.in_series[useful] >= params.max_series).all():
-        return f"the limit of {count(params.max_series, 'breaker')} in series binds"
+        return f"no more than {count(params.max_series, 'breaker')} may stand in series"
     return "the search stopped early"

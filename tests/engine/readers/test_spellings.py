@@ -180,6 +180,14 @@ def test_a_total_row_and_a_code_page_are_marked_as_assumed():
     assert all(words in " ".join(data.assumed.values()) for words in ("total", "cp1252"))
 
 
+def test_metres_given_as_kilometres_are_doubted():
+    """The line is named beside every result."""
+    frames = small_grid.tables()
+    assert "lines.length_km" not in engine.load("saidi", frames).assumed
+    frames["lines"].loc[1, "length_km"] = 800
+    assert "for 02 that is" in engine.load("saidi", frames).assumed["lines.length_km"]
+
+
 def test_an_id_is_found_however_its_accent_and_space_are_stored():
     """The station keeps its own spelling."""
     frames = small_grid.tables()

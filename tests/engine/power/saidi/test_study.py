@@ -83,7 +83,7 @@ def test_lock_keeps_an_open_point(mesh):
     [
         ({"max_new_breakers": 1}, "limit of 1 new breaker binds"),
         ({"crew_hours": 20}, "limit of 20 crew hours binds"),
-        ({}, "limit of 3 breakers in series binds"),
+        ({}, "no more than 3 breakers may stand in series"),
         ({"max_series": 99}, "no further breaker would save anything"),
     ],
 )
