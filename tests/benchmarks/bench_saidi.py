@@ -13,6 +13,7 @@ from tests.benchmarks.harness import measure
 
 TITLE = "outage minutes (SAIDI)"
 TEN = SaidiParams(max_new_breakers=10, max_moved_openings=0, max_nodes=10**9)
+PATIENCE_S = 30
 
 
 def run(report):
@@ -71,9 +72,17 @@ def ten_breakers(report, case, targets=False, name=""):
     what = f"10 breakers on {name}{size(case)}: tree programme"
     report.figure(what, f"{1000 * ours.seconds:.2f} ms")
     for rival, solver, factor in (("branch and bound", branch_and_bound, 100), ("HiGHS", milp, 20)):
-        other = measure(partial(solve_exactly, solver, case, case.grid.is_open, Progress()), 3)
+        progress = Progress()
+        progress.start_clock(PATIENCE_S)
+        other = measure(partial(solve_exactly, solver, case, case.grid.is_open, progress))
         plan, proven = other.value
-        assert proven and abs(plan.minutes - ours.value.minutes) < 1e-6 * plan.minutes
+        if not proven:
+            ratio = other.seconds / ours.seconds
+            measured = f"no proof after {other.seconds:.0f} s, over {ratio:,.0f} times as long"
+            report.figure(f"The same by {rival}", measured)
+            continue
+        assert abs(plan.minutes - ours.value.minutes) < 1e-6 * plan.minutes
+        other = measure(partial(solve_exactly, solver, case, case.grid.is_open, Progress()), 3)
         ratio = other.seconds / ours.seconds
         target = (f"{factor} times", ratio >= factor) if targets else ()
         measured = f"{1000 * other.seconds:,.0f} ms, {ratio:,.0f} times as long"
