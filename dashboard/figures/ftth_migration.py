@@ -198,6 +198,7 @@ def node_chart(densities: Result) -> go.Figure:
             "color": rows.copper_m,
             "coloraxis": "coloraxis",
             "symbol": symbol,
+            "line": {"color": GREY, "width": 1},  # the legend's black keys need it in the dark
             "size": 120 / len(homes) ** 0.5,
         }
         figure.add_scatter(
