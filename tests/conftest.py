@@ -29,9 +29,18 @@ def own_home(tmp_path_factory):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Browser tests share a worker and so a server; so do the tests of any other folder."""
+    """Browser tests share a worker and so a server; so do the tests of any other folder.
+
+    The two longest groups go first, so that no worker is left alone with one at the end.
+    """
+    items.sort(
+        key=lambda item: (
+            not item.get_closest_marker("browser"),
+            item.path.stem != "test_installed",
+        )
+    )
     for item in items:
-        group = "browser" if item.get_closest_marker("browser") else item.path.parent.name
+        group = item.path.stem if item.path.parent.name == "tests" else item.path.parent.name
         item.add_marker(pytest.mark.xdist_group(group))
 
 
