@@ -293,6 +293,31 @@ def test_the_switch_planner_equals_enumeration(seed):
         assert (plan_switching(graph, breaker, outage.fault, Progress()) is not None) == feasible
 
 
+@pytest.mark.parametrize("loads", [(1, 2, 3), (1, 2), (3, 1, 4, 2), (2, 2, 2), (1, 1, 6)])
+def test_restoring_the_partition_network_is_splitting_its_loads(loads):
+    """The publication's reduction: two supplies, each able to carry half of a dark chain."""
+    loads = [100 * load for load in loads]  # the simulator works in whole kVA
+    chain = [f"s{place}" for place in range(len(loads))]
+    ends = list(itertools.pairwise(["H", *chain]))
+    lines = [(one, other, None, 0) for one, other in ends]
+    for supply in ("top", "bottom"):
+        lines += [("H", supply, sum(loads) / 2, 0), *((supply, s, None, 1) for s in chain)]
+    frames = {
+        "stations": pd.DataFrame(
+            {"id": ["H", "top", "bottom", *chain], "load_kva": [0, 0, 0, *loads]}
+        ).assign(source=lambda rows: rows.id == "H", customers=1),
+        "lines": pd.DataFrame(lines, columns=["from", "to", "capacity_kva", "open_to"]).assign(
+            id=range(len(lines)), length_km=1
+        ),
+    }
+    grid = engine.load(STUDY, frames).network
+    halves = (some for size in range(len(loads)) for some in itertools.combinations(loads, size))
+    splits = any(2 * sum(some) == sum(loads) for some in halves)
+    # The chain's first line fails, and trips the breaker at its first end.
+    plan = plan_switching(checker.graph_of(grid), 0, grid.stations, Progress())
+    assert (plan is not None) == splits
+
+
 def feeds_all(graph, opened):
     fed = []
     for end, head in (
