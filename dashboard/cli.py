@@ -17,7 +17,7 @@ from engine import api
 from engine.batch.plan import plan
 from engine.batch.run import run_batch
 from engine.catalogue import study_named
-from engine.problems import InputError, Problem, StoreError
+from engine.problems import ClusterError, InputError, Problem, StoreError
 from engine.readers.files import files_at
 from engine.readers.raw import ReadOptions
 from engine.store.cache import solve_cached
@@ -262,7 +262,7 @@ def main() -> None:
         for problem in error.problems:
             terminal.say(f"Problem: {problem}")
         sys.exit(BAD_INPUT)
-    except StoreError as error:
+    except (ClusterError, StoreError) as error:
         terminal.say(str(error))
         sys.exit(FAILED)
     except Exception as error:

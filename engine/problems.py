@@ -34,6 +34,10 @@ class StoreError(RuntimeError):
     """The store could not be read or written. The message says why, in the user's terms."""
 
 
+class ClusterError(RuntimeError):
+    """A batch lost its cluster. The message says how to go on."""
+
+
 @dataclass
 class Findings:
     """Everything worth telling the user, collected while data is read and validated."""

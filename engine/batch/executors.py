@@ -1,14 +1,13 @@
 """Where a batch's tasks run: on this machine's cores, or on a Dask cluster."""
 
-import multiprocessing
+import logging
 import os
-import signal
-import threading
 from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor
 from contextlib import contextmanager
 
-from engine.problems import InputError
+from engine.batch.processes import Processes
+from engine.problems import ClusterError, InputError
 
 
 @contextmanager
@@ -19,28 +18,8 @@ def executor(jobs: int | None, scheduler: str | None) -> Iterator[tuple[Executor
             yield cluster, jobs or threads
         return
     workers = jobs or os.cpu_count() or 1
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _end_with_parent)
-    try:
-        yield pool, workers
-    except BaseException:
-        # Otherwise Ctrl+C would wait for every run in progress.
-        for child in multiprocessing.active_children():
-            child.terminate()
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _end_with_parent() -> None:
-    """A worker whose batch was killed would otherwise wait for tasks for ever."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+    with Processes(workers) as processes:
+        yield processes, workers
 
 
 @contextmanager
@@ -54,4 +33,14 @@ def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address}.") from error
     with client:
-        yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 1)
+        try:
+            yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 1)
+        except Exception as error:
+            if client.status == "running":
+                raise
+            # Closing a client that is trying to reconnect logs a traceback.
+            logging.getLogger("distributed.client").disabled = True
+            raise ClusterError(
+                f"The Dask scheduler at {address} no longer answers. The finished runs are kept: "
+                "start it again and give the same command."
+            ) from error

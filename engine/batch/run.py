@@ -3,7 +3,7 @@
 import json
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from engine.study.scenario import Scenario, engine_stamp
 from engine.study.values import check
 
 Report = Callable[[int, int], None]  # runs done, and runs in all
-# A run that was in progress at this many deaths of a worker is taken to be their cause.
+# A run whose worker died this many times is taken to be the cause.
 _MOST_DEATHS = 3
 
 
@@ -46,9 +46,9 @@ def run_batch(
         for leftover in (folder / "results").glob(".*.part"):
             leftover.unlink()
         try:
-            while not complete:
-                with executor(jobs, scheduler) as (workers, width):
-                    complete = runner.feed(workers, width)
+            with executor(jobs, scheduler) as (workers, width):
+                runner.feed(workers, width)
+            complete = True
         finally:
             if complete or len(runner.summary):
                 runner.summary.write(folder, complete)
@@ -65,48 +65,39 @@ class _Runner:
         self._fresh = self._unsolved()
         self._again: deque[_Open] = deque()
 
-    def feed(self, workers: Executor, width: int) -> bool:
-        """Keep the workers busy until all is done (True) or their pool has broken (False)."""
+    def feed(self, workers: Executor, width: int) -> None:
+        """Keep the workers busy until all is done."""
         running: dict[Future[Answer], _Open] = {}
-        broken = False
         while True:
-            while not broken and (item := self._next(running, width)):
-                try:
-                    running[workers.submit(work, item.task)] = item
-                except BrokenExecutor:
-                    self._again.appendleft(item)
-                    broken = True
+            while item := self._next(running, width):
+                running[workers.submit(work, item.task)] = item
             if not running:
-                return not broken
+                return
             for future in wait(running, return_when=FIRST_COMPLETED).done:
-                broken |= self._collect(running.pop(future), future)
+                self._collect(running.pop(future), future)
 
     def _next(self, running: dict[Future[Answer], _Open], width: int) -> _Open | None:
         if self._again or any(item.deaths for item in running.values()):
-            # After a death, the runs that it took along go one at a time, to find the culprit.
+            # A run whose worker died goes alone, in case it needs all of the memory.
             return None if running else self._again.popleft()
         return next(self._fresh, None) if len(running) < 2 * width else None
 
-    def _collect(self, item: _Open, future: Future[Answer]) -> bool:
-        """Record a task's end. Returns whether the pool broke."""
-        error = future.exception()
-        broke = isinstance(error, BrokenExecutor)
-        item.deaths += broke
-        if broke and item.deaths < _MOST_DEATHS:
-            self._again.append(item)
-            return True
-        answer = (
-            Answer(error=f"Its worker died, perhaps for lack of memory: {error!r}")
-            if error
-            else future.result()
-        )
+    def _collect(self, item: _Open, future: Future[Answer]) -> None:
+        # `work` answers even when its study fails, so an exception means a lost worker.
+        if error := future.exception():
+            item.deaths += 1
+            if item.deaths < _MOST_DEATHS:
+                self._again.append(item)
+                return
+            answer = Answer(error=f"Its worker died, perhaps for lack of memory: {error}")
+        else:
+            answer = future.result()
         if answer.error:
             self.summary.add_failure(item.index, item.run, answer.error)
         else:
             write_whole(self._folder / item.file, answer.result_json.encode())
             self.summary.add(item.index, item.run, item.file, json.loads(answer.result_json))
         self._report(len(self.summary), self._total)
-        return broke
 
     def _unsolved(self) -> Iterator[_Open]:
         """The runs that need a worker. The others go straight into the summary."""

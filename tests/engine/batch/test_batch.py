@@ -1,10 +1,9 @@
 import itertools
 import json
-import os
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
 import numpy as np
 import pandas as pd
@@ -12,10 +11,14 @@ import psutil
 import pytest
 
 import engine
+from engine.batch.plan import plan
+from engine.batch.run import run_batch
 from engine.batch.sharing import share_budget
+from engine.catalogue import study_named
 from engine.readers import parts
 from tests import small_grid
 from tests.browser.driver import free_port, listening
+from tests.engine.batch.deaths import work_or_die
 from tests.paths import ROOT
 
 GRID = "synthetic-grid:stations=1100,seed=3"
@@ -27,6 +30,17 @@ def netcase(*arguments):
     return subprocess.run(
         [*COMMAND, *map(str, arguments)], cwd=ROOT, capture_output=True, text=True
     )
+
+
+@contextmanager
+def started(*arguments, out):
+    """A batch in progress. It is killed at the end, so that a failed test does not wait for it."""
+    command = [*COMMAND, *BATCH, *arguments, f"--out={out}"]
+    with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, text=True) as batch:
+        try:
+            yield batch
+        finally:
+            batch.kill()
 
 
 def results(folder):
@@ -77,51 +91,77 @@ def test_the_parts_of_a_grid_add_up_to_the_whole(name):
 
 def test_a_killed_worker_and_a_killed_batch_lose_and_redo_nothing(serial, tmp_path):
     """On local cores, the final folder equals the serial one."""
-    command = [*COMMAND, *BATCH, "--jobs=2", f"--out={tmp_path}"]
-    with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL) as batch:
+    with started("--jobs=2", out=tmp_path) as batch:
         wait_for_results(tmp_path, 2, batch)
         workers = psutil.Process(batch.pid).children()
         next(worker for worker in workers if "spawn_main" in " ".join(worker.cmdline())).kill()
         wait_for_results(tmp_path, len(results(tmp_path)) + 5, batch)
         workers = psutil.Process(batch.pid).children()
-        batch.kill()
     _, alive = psutil.wait_procs(workers, timeout=20)
     assert [worker for worker in alive if worker.status() != psutil.STATUS_ZOMBIE] == []
     kept = {path: path.stat().st_mtime_ns for path in results(tmp_path)}
     assert len(kept) < len(results(serial))
-    assert subprocess.run(command, cwd=ROOT, capture_output=True).returncode == 0
+    assert netcase(*BATCH, "--jobs=2", "--out", tmp_path).returncode == 0
     assert {path: path.stat().st_mtime_ns for path in kept} == kept
     assert content(tmp_path) == content(serial)
 
 
-def test_a_cluster_gives_the_same_even_if_a_worker_dies(serial, tmp_path):
-    """Its workers have a folder and a home of their own, and get all that they need by message."""
-    port, out = free_port(), tmp_path / "out"
+@contextmanager
+def cluster(folder, workers):
+    """Yields its address. Its workers have a folder and a home of their own."""
+    port = free_port()
     dask, address = [sys.executable, "-m", "dask"], f"tcp://127.0.0.1:{port}"
     quiet = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
-    away = {"NETCASE_HOME": str(tmp_path / "elsewhere"), "PYTHONPATH": str(ROOT)}
+    away = {"NETCASE_HOME": str(folder / "elsewhere"), "PYTHONPATH": str(ROOT)}
     with ExitStack() as stack:
         stack.enter_context(
-            listening([*dask, "scheduler", f"--port={port}", *quiet], port, away, tmp_path)
+            listening([*dask, "scheduler", f"--port={port}", *quiet], port, away, folder)
         )
-        ports = [free_port(), free_port()]
-        for own in ports:
-            worker = [
-                *dask,
-                "worker",
-                address,
-                "--nthreads=1",
-                "--no-nanny",
-                f"--worker-port={own}",
-            ]
-            stack.enter_context(listening([*worker, *quiet], own, away, tmp_path))
-        command = [*COMMAND, *BATCH, f"--scheduler={address}", f"--out={out}"]
-        with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL) as batch:
-            wait_for_results(out, 3, batch)
-            ours = psutil.Process(os.getpid()).children()
-            next(p for p in ours if f"--worker-port={ports[0]}" in p.cmdline()).kill()
-    assert batch.returncode == 0
+        for _ in range(workers):
+            own = free_port()
+            worker = ["worker", address, "--nthreads=1", "--no-nanny", f"--worker-port={own}"]
+            stack.enter_context(listening([*dask, *worker, *quiet], own, away, folder))
+        yield address
+
+
+def kill_one(role):
+    alive = (p for p in psutil.Process().children() if p.status() != psutil.STATUS_ZOMBIE)
+    next(child for child in alive if role in child.cmdline()).kill()
+
+
+def test_a_cluster_gives_the_same_even_if_a_worker_dies(serial, tmp_path):
+    """Its workers get all that they need by message."""
+    out = tmp_path / "out"
+    with cluster(tmp_path, 2) as address, started(f"--scheduler={address}", out=out) as batch:
+        wait_for_results(out, 3, batch)
+        kill_one("worker")
+        assert batch.wait() == 0
     assert content(out) == content(serial)
+
+
+def test_a_lost_scheduler_stops_the_batch_with_advice(tmp_path):
+    """No run is blamed for it."""
+    out = tmp_path / "out"
+    with cluster(tmp_path, 1) as address, started(f"--scheduler={address}", out=out) as batch:
+        wait_for_results(out, 3, batch)
+        kill_one("scheduler")
+        said = batch.communicate()[1]
+    assert (batch.returncode, "Traceback" in said) == (1, False)
+    assert "no longer answers" in said
+    summary = pd.read_csv(out / "summary.csv")
+    assert len(summary) == len(results(out))
+    assert "failed" not in set(summary["status"])
+
+
+def test_a_run_that_kills_every_worker_fails_alone(tmp_path, monkeypatch):
+    """As one that runs out of memory does."""
+    monkeypatch.setattr("engine.batch.run.work", work_or_die)
+    sweep = {"budget_eur": "1000,2000,3000"}
+    batch = plan(study_named("saidi"), ["tno-alliander"], {}, sweep, split=False)
+    run_batch(batch, tmp_path, lambda done, total: None, jobs=1)
+    summary = pd.read_csv(tmp_path / "summary.csv")
+    assert list(summary["status"] == "failed") == [False, True, False]
+    assert "worker died" in summary["error"][1]
 
 
 def test_one_failing_run_does_not_stop_the_rest(tmp_path):

@@ -105,7 +105,10 @@ def save_many(text, writer, start):
 def test_eight_writers_at_once_lose_nothing(store, result):
     """They also race to create the store."""
     start = SPAWN.Barrier(8)
-    writers = [SPAWN.Process(target=save_many, args=(result.to_json(), n, start)) for n in range(8)]
+    writers = [
+        SPAWN.Process(target=save_many, args=(result.to_json(), n, start), daemon=True)
+        for n in range(8)
+    ]
     for writer in writers:
         writer.start()
     for writer in writers:
