@@ -1,6 +1,7 @@
-"""The publication's linearised mixed-integer programme (its equations III-12 to III-24)."""
+"""The publication's two mixed-integer programmes. Both are for equal peaks."""
 
 import math
+from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,17 +13,18 @@ from engine.solvers.highs import INF, Programme
 from engine.study.progress import Progress
 
 MOST_VERTICES = 15
+MOST_FOR_CUT_SETS = 8
 _MOST_NODES = 200_000
 
 
 def by_milp(case: Case, progress: Progress) -> Found:
-    """For equal peaks. Flows are in units of one home's peak, and drops in allowances.
+    """The linearised form, III-12 to III-24. Flows are in peaks of a home, drops in allowances.
 
     Its flow balance (III-19) says that a cable into j carries the joint peak of j's homes. We
     state that directly, by the same products of arc and size, which needs no second set of them.
     """
     net, size, programme = case.net, case.area.size, Programme()
-    first, last = np.nonzero(~np.eye(size, dtype=bool) & (np.arange(size) > 0))
+    first, last = _arcs(size)
     arcs, homes, counts = np.arange(len(first)), size - 1, np.arange(1, size)
     length, joint = net.length[first, last], case.least_flows_kw()[1:]
     unit = joint[0] or 1.0
@@ -71,7 +73,46 @@ def by_milp(case: Case, progress: Progress) -> Found:
     law = ((drop[last, None], 1), (drop[first, None], -1), (flow[:, None], -ohm))
     each(*law, (laid, big), upper=big)
     each(*law, (laid, -big), lower=-big)
+    return _solved(case, programme, laid, progress)
 
+
+def by_cut_sets(case: Case, progress: Progress) -> Found:
+    """The form with rows for every set of homes, III-8 to III-11. Drops are in allowances.
+
+    As printed, III-11a also binds sets that are no subtree, which forbids sound designs. Here a
+    cable that is the only one into a set drops at least what that set's joint peak makes it drop.
+    """
+    net, size, programme = case.net, case.area.size, Programme()
+    (first, last), joint = _arcs(size), case.least_flows_kw()
+    length = net.length[first, last]
+    laid = programme.binaries(np.outer(length, net.price))
+    drop = programme.variables(np.zeros(size), 0, np.arange(size) > 0)
+    programme.rows(size - 1, last[:, None] - 1, laid, 1, 1, 1)
+    for homes in filter(any, product((False, True), repeat=size - 1)):
+        inside, flow = np.array([False, *homes]), joint[sum(homes)]
+        into = np.flatnonzero(~inside[first] & inside[last])
+        cut = laid[into].ravel()
+        # The cables into the set carry its joint peak (III-9), and there is one even without load.
+        programme.row(cut, np.tile(net.capacity, len(into)), lower=flow)
+        others = programme.variables([0])[0]
+        programme.row([*cut, others], [*np.ones(len(cut)), -1], 1, 1)
+        for arc in into:
+            own = length[arc] * flow / net.area / net.allowance
+            # Slack by 1 if this cable is not laid, and by the largest drop if others are.
+            columns = [drop[last[arc]], drop[first[arc]], others, *laid[arc]]
+            programme.row(columns, [1, -1, own.max(), *(-1 - own)], lower=-1)
+    return _solved(case, programme, laid, progress)
+
+
+def _arcs(size: int) -> tuple[Ints, Ints]:
+    """The two ends of every cable that may be laid. None leads into the transformer."""
+    first, last = np.nonzero(~np.eye(size, dtype=bool) & (np.arange(size) > 0))
+    return first, last
+
+
+def _solved(case: Case, programme: Programme, laid: Ints, progress: Progress) -> Found:
+    size = case.area.size
+    first, last = _arcs(size)
     solution = programme.solve(progress, node_limit=_MOST_NODES)
     if not len(solution.x):
         return Found(None, max(solution.bound, 0.0))

@@ -23,6 +23,7 @@ METHODS = {
     "vns": "Variable neighbourhood search",
     "tabu": "Tabu search",
     "milp": "Mixed-integer programme",
+    "cut_sets": "Cut-set programme",
     "enumeration": "Complete enumeration",
 }
 IMPROVERS = ("construction", "reconfiguration", "inb", "dnb", "vns", "tabu")
@@ -328,6 +329,7 @@ class CoincidenceParams(SearchParams):
         "vns",
         "tabu",
         "milp",
+        "cut_sets",
         "enumeration",
     ] = param(
         "best",

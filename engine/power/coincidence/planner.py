@@ -26,6 +26,11 @@ Value = TypeVar("Value")
 _MOST_THREADS = 4
 _PULLS = (0.0, 0.3, 0.6, 1.0)
 
+_PROGRAMMES = {
+    "milp": ("mixed-integer programme", milp.MOST_VERTICES, milp.by_milp),
+    "cut_sets": ("cut-set programme", milp.MOST_FOR_CUT_SETS, milp.by_cut_sets),
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
@@ -138,11 +143,12 @@ def by_publication(case: Case, params: CoincidenceParams, progress: Progress) ->
     area = case.area
     if not case.feasible(layouts.star(area.size)):
         return Found(None, math.inf)
-    if params.method == "milp":
-        _limit_size(area, milp.MOST_VERTICES, "mixed-integer programme")
+    if params.method in _PROGRAMMES:
+        name, most, programme = _PROGRAMMES[params.method]
+        _limit_size(area, most, name)
         if len(set(area.peak_kw[1:])) > 1:
-            raise InputError("The mixed-integer programme needs the same peak at every home.")
-        found = milp.by_milp(case, progress)
+            raise InputError(f"The {name} needs the same peak at every home.")
+        found = programme(case, progress)
     elif params.method == "enumeration":
         _limit_size(area, proofs.MOST_FOR_ENUMERATION, "enumeration")
         found = proofs.by_enumeration(case, progress)

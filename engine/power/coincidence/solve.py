@@ -19,7 +19,7 @@ from engine.study.result import Outcome
 def solve(homes: Homes, params: CoincidenceParams, progress: Progress) -> Outcome:
     today = demand.today(params, homes.readings_kw)
     own = demand.chosen(params, today)
-    slow = params.method in ("milp", "enumeration")
+    slow = params.method in ("milp", "cut_sets", "enumeration")
     demands = {
         name: demand.published(name, params, today)
         for name in demand.PUBLISHED

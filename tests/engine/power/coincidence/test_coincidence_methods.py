@@ -14,7 +14,7 @@ from engine.power.coincidence.area import Area
 from engine.power.coincidence.catalogue import catalogue
 from engine.power.coincidence.demand import Demand, Device
 from engine.power.coincidence.experiments import layout_cost, uniform_optimum, unit_case
-from engine.power.coincidence.milp import by_milp
+from engine.power.coincidence.milp import by_cut_sets, by_milp
 from engine.power.coincidence.model import Case, cost_of
 from engine.power.coincidence.params import IMPROVERS, CoincidenceParams
 from engine.power.coincidence.planner import best
@@ -114,11 +114,22 @@ def test_subset_programme_equals_brute_force(seed):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_the_exact_methods_agree(seed):
-    """The subset programme, enumeration and the publication's programme prove one optimum."""
-    for vertices, method in ((5, proofs.by_enumeration), (4, by_milp)):
+    """The subset programme, enumeration and the publication's programmes prove one optimum."""
+    for vertices, method in ((5, proofs.by_enumeration), (4, by_milp), (5, by_cut_sets)):
         case = unit_case(vertices, 0.1, seed)
         found = method(case, Progress())
         assert found.proven and found.cost == pytest.approx(best(case, UNITLESS, Progress()).cost)
+
+
+@settings(max_examples=12)
+@given(SEEDS, st.sampled_from([0.1, 1.0]), st.sampled_from([0.5, 1, 10]), st.sampled_from([0, 21]))
+def test_cut_sets_equal_enumeration_whichever_limit_binds(seed, limit, drop_pct, peak_kw):
+    """A tight drop, a tight rating, or no load at all."""
+    case, _ = real_case(4, seed, Demand(limit), cable_types=THREE_CABLES, max_drop_pct=drop_pct)
+    case = replace(case, area=replace(case.area, peak_kw=case.area.is_home * float(peak_kw)))
+    found = by_cut_sets(case, Progress())
+    assert found.proven
+    assert found.cost == pytest.approx(proofs.by_enumeration(case, Progress()).cost)
 
 
 @settings(max_examples=15)
