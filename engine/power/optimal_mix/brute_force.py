@@ -7,8 +7,8 @@ import numpy as np
 
 from engine.networks.arrays import Floats
 from engine.power.optimal_mix.devices import KINDS
-from engine.power.optimal_mix.evaluator import NOTHING, Evaluator, Mix
-from engine.power.optimal_mix.master import choose
+from engine.power.optimal_mix.evaluator import CENT, NOTHING, Evaluator, Mix
+from engine.power.optimal_mix.master import choose, shared_devices
 from engine.study.progress import Progress
 
 _MOST_OF_A_TYPE, _ISS_SHORTLIST, _ESTIMATE_SHORTLIST = 3, 30, 50
@@ -72,12 +72,21 @@ def _by_simulation(evaluator: Evaluator, route: int, progress: Progress) -> list
         substations[1:],
         key=lambda some: evaluator.burden(route, some) + evaluator.cost(some & foreign),
     )
-    mixes = []
+    mixes, shared = [], shared_devices(evaluator, route)
+    credit_eur = evaluator.most_credit_eur(route)
     for parts in product([NOTHING, *best[:_ISS_SHORTLIST]], guards, breakers):
         if progress.out_of_time():
             break
-        mixes.append(NOTHING.union(*parts))
-        evaluator.burden(route, mixes[-1])
+        mix = NOTHING.union(*parts)
+        # The dynamic boundary: even with no outage left, this mix would lose to a plainer one.
+        # Substations that a neighbour shares may pay there, so the plainer one keeps them.
+        plainer = parts[0] if mix & shared else NOTHING
+        if evaluator.params.dynamic_boundary and (
+            evaluator.cost(mix - foreign) - credit_eur > evaluator.burden(route, plainer) + CENT
+        ):
+            continue
+        mixes.append(mix)
+        evaluator.burden(route, mix)
     return mixes
 
 

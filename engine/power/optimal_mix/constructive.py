@@ -64,10 +64,8 @@ def _could_pay(current: Current, params: MixParams, devices: Mix) -> bool:
     if not params.cml_boundary:
         return True
     for route in current.touched(devices):
-        arrays = evaluator.routes[route].arrays
-        indicators = arrays.sparable[: arrays.own].sum() + arrays.cfpi[0]
         at_stake += evaluator.terms.minute_eur * evaluator.minutes(route, current.on[route])
-        at_stake += evaluator.terms.credit_eur * indicators
+        at_stake += evaluator.most_credit_eur(route)
     return at_stake >= evaluator.cost(devices)
 
 

@@ -73,6 +73,11 @@ class Evaluator:
         self._simulate(route, mix)
         return self.work[route].fault_cml.copy(), self.work[route].outage.copy()
 
+    def most_credit_eur(self, route: int) -> float:
+        """What sparing every fault indicator of the route would save."""
+        arrays = self.routes[route].arrays
+        return float(self.terms.credit_eur * (arrays.sparable[: arrays.own].sum() + arrays.cfpi[0]))
+
     def cost(self, mix: Iterable[int]) -> float:
         return sum(self.devices[device].cost_eur for device in mix)
 

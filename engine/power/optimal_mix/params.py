@@ -188,6 +188,12 @@ class MixParams(SearchParams):
         _LISTS,
         origin="published",
     )
+    dynamic_boundary: bool = _setting(
+        False,
+        "Skip mixes that cannot pay",
+        "Those that cost more than all of their route's outage. The profit stays the same.",
+        ("baseline",),
+    )
     least_profit_eur: float | None = _setting(
         None,
         "Least profit alone",

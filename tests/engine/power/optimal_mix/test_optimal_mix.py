@@ -268,6 +268,21 @@ def test_no_method_beats_best_and_remove_never_loses(seed):
     assert removed >= kept
 
 
+@pytest.mark.parametrize("budget_eur", [None, 100_000])
+def test_the_dynamic_boundary_saves_simulations_and_no_profit(budget_eur):
+    """At values of a minute where few devices pay, and where many do."""
+    saved = 0
+    for seed, value in itertools.product(range(6), (0.1, 0.3, 1)):
+        frames = random_tables(seed, devices=13)
+        values = {"method": "baseline", "cml_value_eur": value, "budget_eur": budget_eur}
+        full, cut = (
+            engine.run(STUDY, frames, **values, dynamic_boundary=on) for on in (False, True)
+        )
+        assert cut.objective == pytest.approx(full.objective, abs=0.01)
+        saved += full.kpis["simulations"] - cut.kpis["simulations"]
+    assert saved > 0
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_the_switch_planner_equals_enumeration(seed):
     """It finds a plan exactly when some switching of lines and open points feeds every station."""
