@@ -100,6 +100,9 @@ def market() -> None:
             show.chart(figures.generated_chart(found, "shortfall"), "Generated, by shortfall")
             show.quiet("Only being too slow counts. Shares even out once need exceeds every speed.")
         form.control(page.draft, "switching_pct", "tab")
+        st.subheader("What one more subscriber earns")
+        show.table(found, "margins")
+        show.quiet("The network's cost is fixed, unless the subscriber takes it over a step.")
 
 
 page = open_study("ftth-dnpv")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.fibre.dnpv import churn, tables
 from engine.fibre.dnpv.draws import Draws, investments, ranges, sample
-from engine.fibre.dnpv.market_params import AREAS, SERVICES
+from engine.fibre.dnpv.market_params import AREAS, LIKE, SERVICES
 from engine.fibre.dnpv.optimise import NoPlanError, chosen, optimise
 from engine.fibre.dnpv.params import CONSTRAINTS, DnpvParams
 from engine.fibre.dnpv.subscribers import opening_shares
@@ -252,7 +252,7 @@ def build_rates(network: None, params: DnpvParams, progress: Progress) -> Outcom
 
 
 def market(network: None, params: DnpvParams, progress: Progress) -> Outcome:
-    """Where churn leads in each kind of area, and the shares that demand for speed generates."""
+    """Where churn leads, the shares that demand for speed generates, and a subscriber's worth."""
     matrices, opening = churn.matrices(params, params.horizon_years), opening_shares(params)
     settled = np.array(
         [churn.equilibrium(*pair) for pair in zip(matrices[-1], opening, strict=True)]
@@ -260,6 +260,8 @@ def market(network: None, params: DnpvParams, progress: Progress) -> Outcome:
     shares = [f"{service}_pct" for service in SERVICES]
     equilibrium = pd.DataFrame(100 * settled, columns=shares)
     equilibrium.insert(0, "area", list(AREAS))
+    if not params.hybrid_has_own_churn:
+        equilibrium = equilibrium[~equilibrium.area.isin(LIKE)]
     rows = []
     for variant in ("published", "shortfall"):
         realised = opening[list(AREAS).index("fibre_cable")]
@@ -280,13 +282,19 @@ def market(network: None, params: DnpvParams, progress: Progress) -> Outcome:
     generated = pd.DataFrame(
         rows, columns=["variant", "year", "need_mbit", "service", "long_run_pct", "realised_pct"]
     )
-    copper, _, fibre, _ = 1 - settled[:, 2]
+    copper, _, fibre, _, hybrid, _ = 1 - settled[:, 2]
     verdict = (
         f"Against cable, the operator's share settles at {copper:.0%} with copper alone, and at "
-        f"{fibre:.0%} with fibre."
+        f"{fibre:.0%} with fibre"
+        + f" ({hybrid:.0%} with Hybrid)" * params.hybrid_has_own_churn
+        + "."
     )
     return Outcome(
         status="evaluated",
         verdict=verdict,
-        tables={"equilibrium": equilibrium, "generated": generated},
+        tables={
+            "equilibrium": equilibrium,
+            "generated": generated,
+            "margins": tables.margins(params),
+        },
     )

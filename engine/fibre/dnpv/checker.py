@@ -17,7 +17,7 @@ _SLACK = 1e-6
 @dataclass(frozen=True, eq=False)
 class Given:
     params: DnpvParams
-    matrices: Floats  # by year; copper with and without cable, then fibre likewise
+    matrices: Floats  # by year; copper with and without cable, then fibre and Hybrid likewise
     full_eur: float
     hybrid_eur: float
     upgrade_eur: float
@@ -101,9 +101,9 @@ def _trade(given: Given, areas: dict[tuple[str, int | None], Floats], year: int)
     """Moves every area on by a year, and returns the cash before investment."""
     params, earned, customers = given.params, 0.0, 0.0
     for (technology, since), before in areas.items():
-        matrix = (
-            given.matrices[year, :2] if technology == "xdsl" else given.matrices[year, 2:].copy()
-        )
+        now = "full" if technology == "hybrid" and year >= params.upgrade_after else technology
+        first = {"xdsl": 0, "full": 2, "hybrid": 4}[now]
+        matrix = given.matrices[year, first : first + 2].copy()
         for row in params.uptake:
             if since is not None and row.age_years == year - since:
                 for source in (0, 2):

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from engine.fibre.dnpv.market_params import AREAS, OFFERED, SERVICES, MarketParams
+from engine.fibre.dnpv.market_params import AREAS, LIKE, OFFERED, SERVICES, Churn, MarketParams
 from engine.networks.arrays import Floats
 
 NEEDS_MBIT = np.arange(2001.0)
@@ -17,22 +17,29 @@ def offered(area: str) -> list[int]:
 
 def matrices(params: MarketParams, years: int) -> Floats:
     """By year, area, to and from. A service that an area lacks keeps its zero subscribers."""
-    found = np.zeros((years, len(AREAS), 3, 3))
-    if params.churn_model == "table":
-        for row in params.churn:
-            found[:, list(AREAS).index(row.area), list(SERVICES).index(row.to)] = (
-                row.from_xdsl,
-                row.from_fibre,
-                row.from_competition,
-            )
-    else:
-        for year in range(years):
-            for at, area in enumerate(AREAS):
+    by_area = {area: np.zeros((years, 3, 3)) for area in AREAS}
+    for area, own in by_area.items():
+        if area in LIKE:
+            own[:] = by_area[LIKE[area]]
+        if params.churn_model == "table":
+            _fill_from_table(own, [row for row in params.churn if row.area == area])
+        elif area not in LIKE:
+            for year in range(years):
                 shares = attraction(params, year, area, "shortfall")
-                found[year, at][np.ix_(offered(area), offered(area))] = from_shares(
+                own[year][np.ix_(offered(area), offered(area))] = from_shares(
                     shares, params.switching_pct / 100
                 )
+    found = np.stack(list(by_area.values()), axis=1)
     return found + np.eye(3) * (1 - found.sum(axis=-2, keepdims=True))
+
+
+def _fill_from_table(by_year: Floats, rows: list[Churn]) -> None:
+    for first in sorted({row.after_years for row in rows}):
+        by_year[first:] = 0
+        for row in rows:
+            if row.after_years == first:
+                flows = row.from_xdsl, row.from_fibre, row.from_competition
+                by_year[first:, list(SERVICES).index(row.to)] = flows
 
 
 def mean_need_mbit(params: MarketParams, year: int) -> float:

@@ -10,6 +10,7 @@ from engine.fibre.dnpv.market_params import AREAS, SERVICES, NetworkStep
 from engine.fibre.dnpv.operating_cost import stepwise_cost
 from engine.fibre.dnpv.params import CONSTRAINTS, DnpvParams
 from engine.fibre.dnpv.subscribers import advance
+from engine.fibre.dnpv.tables import margins
 from engine.fibre.dnpv.valuation import Model
 from engine.study.evidence import Evidence
 
@@ -35,6 +36,7 @@ def cases() -> list[Evidence]:
     profit = customers * (250 - 100) - stepwise_cost(
         (NetworkStep(customers_up_to=200, cost_eur_per_year=10_000),), customers
     )
+    margin = margins(DnpvParams(xdsl_arpu_eur=250, xdsl_opex_eur=100)).marginal_profit_eur[0]
     return [
         *(
             Evidence(
@@ -84,5 +86,13 @@ def cases() -> list[Evidence]:
         ),
         Evidence(
             "Profit with 101 customers", "Table 3.13", 5150, float(profit[1]), "reproduced", "EUR"
+        ),
+        Evidence(
+            "Profit of one more customer",
+            "Section 3.4.2.6",
+            150,
+            float(margin),
+            "reproduced",
+            "EUR",
         ),
     ]

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from engine.study.fibre_area import repeated
 from engine.study.params import Params, Row, param
+from engine.study.words import count
 
 SERVICES = {"xdsl": "xDSL", "fibre": "Fibre", "competition": "Cable"}
 AREAS = {
@@ -14,13 +15,18 @@ AREAS = {
     "copper": "Copper, no cable",
     "fibre_cable": "Fibre, with cable",
     "fibre": "Fibre, no cable",
+    "hybrid_cable": "Hybrid, with cable",
+    "hybrid": "Hybrid, no cable",
 }
+# Until the churn table gives it rows of its own, a Hybrid area behaves like this one.
+LIKE = {"hybrid_cable": "fibre_cable", "hybrid": "fibre"}
 OFFERED = {
     "copper_cable": ("xdsl", "competition"),
     "copper": ("xdsl",),
     "fibre_cable": ("xdsl", "fibre", "competition"),
     "fibre": ("xdsl", "fibre"),
 }
+OFFERED |= {area: OFFERED[like] for area, like in LIKE.items()}
 _CHURN = (
     ("fibre_cable", "xdsl", 0.60, 0.05, 0.08),
     ("fibre_cable", "fibre", 0.20, 0.85, 0.12),
@@ -53,13 +59,14 @@ _activation = partial(_money, unit="EUR", help="Paid for each new subscriber and
 
 
 class Churn(Row):
-    area: Literal["copper_cable", "copper", "fibre_cable", "fibre"] = param(
-        ..., "Area", choices=AREAS
+    area: Literal["copper_cable", "copper", "fibre_cable", "fibre", "hybrid_cable", "hybrid"] = (
+        param(..., "Area", choices=AREAS)
     )
     to: Literal["xdsl", "fibre", "competition"] = param(..., "To", choices=SERVICES)
     from_xdsl: float = _fraction(0.0, "From xDSL")
     from_fibre: float = _fraction(0.0, "From fibre")
     from_competition: float = _fraction(0.0, "From cable")
+    after_years: int = param(0, "Holds after", unit="years", minimum=0, maximum=100)
 
 
 class Uptake(Row):
@@ -124,11 +131,12 @@ class MarketParams(Params):
         choices={"table": "From the churn table", "generated": "Generated from demand for speed"},
     )
     churn: tuple[Churn, ...] = param(
-        rows(Churn, *_CHURN),
+        rows(Churn, *((*cells, 0) for cells in _CHURN)),
         "Churn table",
         help=(
             "Where a service's subscribers are a year later. Within an area, each 'from' column "
-            "sums to 1."
+            "sums to 1. Rows that hold after some years replace all of their area's earlier ones. "
+            "Hybrid areas without rows behave like fibre areas."
         ),
         origin="calibrated",
         group="Market",
@@ -200,6 +208,10 @@ class MarketParams(Params):
     def market_growth(self) -> float:
         return (1 + self.household_growth_pct / 100) * (1 + self.penetration_growth_pct / 100) - 1
 
+    @property
+    def hybrid_has_own_churn(self) -> bool:
+        return self.churn_model == "table" and any(row.area in LIKE for row in self.churn)
+
     def broken_rules(self) -> Iterator[str]:
         if (taken := self.fibre_area_cable_pct + self.fibre_area_fibre_pct) > 100:
             yield (
@@ -223,20 +235,27 @@ class MarketParams(Params):
 
 def _churn_rules(churn: tuple[Churn, ...]) -> Iterator[str]:
     table = "Churn table (churn)"
-    yield from repeated(table, (f"'{AREAS[row.area]}' to {SERVICES[row.to]}" for row in churn))
+
+    def place(area: str, after_years: int) -> str:
+        return f"'{AREAS[area]}'" + f" after {count(after_years, 'year')}" * bool(after_years)
+
+    yield from repeated(
+        table, (f"{place(row.area, row.after_years)} to {SERVICES[row.to]}" for row in churn)
+    )
+    needed = [(area, 0) for area in AREAS if area not in LIKE]
     for source, name in SERVICES.items():
-        sums = dict.fromkeys(AREAS, 0.0)
+        sums = dict.fromkeys([*needed, *((row.area, row.after_years) for row in churn)], 0.0)
         for at, row in enumerate(churn, 1):
             value = getattr(row, f"from_{source}")
-            sums[row.area] += value
+            sums[row.area, row.after_years] += value
             if value and not {source, row.to} <= set(OFFERED[row.area]):
                 yield (
                     f"{table}, row {at}, From {name}: must be 0, since '{AREAS[row.area]}' lacks "
                     "that service."
                 )
-        for area, found in sums.items():
+        for (area, after_years), found in sums.items():
             if source in OFFERED[area] and abs(found - 1) > 1e-6:
                 yield (
-                    f"{table}, area '{AREAS[area]}', column From {name}: sums to {found:.7g}, but "
-                    "must sum to 1."
+                    f"{table}, area {place(area, after_years)}, column From {name}: sums to "
+                    f"{found:.7g}, but must sum to 1."
                 )

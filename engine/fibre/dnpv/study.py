@@ -27,6 +27,10 @@ _LABELS = {
     "irr_pct": "IRR over building nothing (%)",
     "xdsl_pct": "xDSL (%)",
     "competition_pct": "Cable (%)",
+    "arpu_eur": "Revenue (EUR a year)",
+    "opex_eur": "Running cost (EUR a year)",
+    "marginal_profit_eur": "Marginal profit (EUR a year)",
+    "activation_eur": "Activation, once (EUR)",
     "need_mbit": "Mean need (Mbit/s)",
     "break_even": "DNPV is zero at",
     "worth_eur": "Worth today (EUR)",
@@ -195,6 +199,12 @@ TABLES = (
         {"area": AREAS},
     ),
     Table(
+        "margins",
+        "What one more subscriber earns",
+        ("technology", "arpu_eur", "opex_eur", "marginal_profit_eur", "activation_eur"),
+        _LABELS,
+    ),
+    Table(
         "generated",
         "Generated shares",
         ("variant", "year", "need_mbit", "service", "long_run_pct", "realised_pct"),
@@ -224,6 +234,6 @@ STUDY = Study(
         Analysis("tornado", "Which input matters most"),
         Analysis("break_evens", "Break-even values"),
         Analysis("option_value", "The value of not having to upgrade"),
-        Analysis("market", "Equilibrium and generated churn"),
+        Analysis("market", "Equilibrium, generated churn and marginal profit"),
     ),
 )

@@ -43,9 +43,8 @@ def opening_shares(params: DnpvParams) -> Floats:
             params.fibre_area_fibre_pct,
         )
     )
-    return np.array(
-        [[1 - cable, 0, cable], [1, 0, 0], [1 - fibre - rival, fibre, rival], [1 - fibre, fibre, 0]]
-    )
+    with_fibre = [[1 - fibre - rival, fibre, rival], [1 - fibre, fibre, 0]]
+    return np.array([[1 - cable, 0, cable], [1, 0, 0], *with_fibre, *with_fibre])
 
 
 def advance(state: Floats, flows: Floats, growth: Floats | float) -> tuple[Floats, Floats]:
@@ -57,7 +56,8 @@ def advance(state: Floats, flows: Floats, growth: Floats | float) -> tuple[Float
     return (1 + growth) * (stayed + np.einsum("ij...,j...->i...", flows, state)), stayed
 
 
-def follow(params: DnpvParams, draws: Draws) -> Cohorts:
+def follow(params: DnpvParams, draws: Draws, *, hybrid: bool = False) -> Cohorts:
+    """The cohorts that are built get Full FttH, or else Hybrid until it is upgraded."""
     years, builds = int(draws.horizon_years.max()), params.build_years
     # Axes from here on: service, with or without cable, cohort, draw.
     cable = np.array([params.cable_coverage_pct, 100 - params.cable_coverage_pct]) / 100
@@ -71,7 +71,8 @@ def follow(params: DnpvParams, draws: Draws) -> Cohorts:
     for year in range(years):
         ages = year - np.arange(builds)
         has_fibre = np.append(ages >= 0, [True, False])
-        flows = switches[year][np.array([[0], [1]]) + 2 * has_fibre].transpose(2, 3, 0, 1)
+        first_area = 4 if hybrid and year < params.upgrade_after else 2
+        flows = switches[year][np.array([[0], [1]]) + first_area * has_fibre].transpose(2, 3, 0, 1)
         flows[FIBRE] *= [*(uptake.get(age, 1.0) for age in ages.tolist()), 1, 1]
         # No service can lose more than all of its subscribers.
         factor = np.minimum(draws.churn_factor, 1 / np.maximum(flows.sum(axis=0), 1e-12)[..., None])
@@ -86,7 +87,9 @@ def follow(params: DnpvParams, draws: Draws) -> Cohorts:
     return Cohorts(*found)
 
 
-def of_rollout(params: DnpvParams, cohorts: Cohorts, built: Floats) -> Subscribers:
+def of_rollout(
+    params: DnpvParams, cohorts: Cohorts, hybrid_cohorts: Cohorts, built: Floats
+) -> Subscribers:
     """Homes that are passed but not connected stay on copper."""
     connected = params.connected_pct / 100
     full, hybrid = np.zeros((2, params.build_years + 2, built.shape[-1]))
@@ -95,18 +98,19 @@ def of_rollout(params: DnpvParams, cohorts: Cohorts, built: Floats) -> Subscribe
         connected * params.opening_full_pct / 100,
         built[1],
     )
-    homes = full + hybrid
-    homes[-1] = 1 - homes.sum(axis=0)
+    others = full.copy()
+    others[-1] = 1 - (full + hybrid).sum(axis=0)
     upgraded = (np.arange(cohorts.billed.shape[1]) >= params.upgrade_after)[:, None]
 
-    def by_technology(per_home: Floats) -> Floats:
-        on_xdsl, on_hybrid, on_full = (
-            np.einsum("yc...,c...->y...", per_home[service], weight)
-            for service, weight in ((XDSL, homes), (FIBRE, hybrid), (FIBRE, full))
-        )
+    def summed(per_home: Floats, homes: Floats) -> Floats:
+        return np.einsum("yc...,c...->y...", per_home, homes)
+
+    def by_technology(per_home: Floats, per_hybrid_home: Floats) -> Floats:
+        on_xdsl = summed(per_home[XDSL], others) + summed(per_hybrid_home[XDSL], hybrid)
+        on_hybrid, on_full = summed(per_hybrid_home[FIBRE], hybrid), summed(per_home[FIBRE], full)
         return np.array([on_xdsl, on_hybrid * ~upgraded, on_full + on_hybrid * upgraded])
 
-    return Subscribers(*map(by_technology, cohorts))
+    return Subscribers(*map(by_technology, cohorts, hybrid_cohorts))
 
 
 def market_share(params: DnpvParams, draws: Draws, subscribers: Subscribers) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.fibre.dnpv.connections import hybrid_weight
+from engine.fibre.dnpv.market_params import MarketParams
 from engine.fibre.dnpv.optimise import Optimum
 from engine.fibre.dnpv.valuation import Model, Value
 from engine.networks.arrays import Floats
@@ -96,3 +97,18 @@ def capacity(model: Model, optimum: Optimum) -> pd.DataFrame:
             "worth_eur": optimum.worth_eur * homes,
         }
     )
+
+
+def margins(params: MarketParams) -> pd.DataFrame:
+    """What one more subscriber earns in a year. Between two steps, network cost is fixed."""
+    table = pd.DataFrame(
+        {
+            "technology": ["xDSL", "Hybrid FttH", "Full FttH"],
+            **{
+                column: [getattr(params, f"{name}_{column}") for name in ("xdsl", "hybrid", "full")]
+                for column in ("arpu_eur", "opex_eur", "activation_eur")
+            },
+        }
+    )
+    table.insert(3, "marginal_profit_eur", table.arpu_eur - table.opex_eur)
+    return table

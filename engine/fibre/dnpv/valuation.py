@@ -41,6 +41,9 @@ class Model:
         self.params = params
         self.draws = draws = Draws.central(params) if draws is None else draws
         self.cohorts = follow(params, draws)
+        self.hybrid_cohorts = (
+            follow(params, draws, hybrid=True) if params.hybrid_has_own_churn else self.cohorts
+        )
         years = np.arange(int(draws.horizon_years.max()))[:, None]
         self.discounts = discount(draws.rate, years) * (years < draws.horizon_years)
         beyond = discount(draws.rate, draws.horizon_years) * annuity(
@@ -51,7 +54,7 @@ class Model:
 
     def value(self, built: Floats, *, with_steps: bool = True) -> Value:
         params, draws = self.params, self.draws
-        subscribers = of_rollout(params, self.cohorts, built)
+        subscribers = of_rollout(params, self.cohorts, self.hybrid_cohorts, built)
         income = revenue(params, draws, subscribers)
         running = operating_cost(params, draws, subscribers)
         if with_steps:

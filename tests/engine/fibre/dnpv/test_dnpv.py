@@ -11,6 +11,7 @@ import engine
 from engine.fibre.dnpv import checker, churn, evidence
 from engine.fibre.dnpv.connections import divide
 from engine.fibre.dnpv.draws import sample
+from engine.fibre.dnpv.market_params import Churn, rows
 from engine.fibre.dnpv.params import CONSTRAINTS, DnpvParams
 from engine.fibre.dnpv.study import STUDY
 from engine.fibre.dnpv.valuation import Model, dnpv_of_draws
@@ -21,6 +22,18 @@ from tests.engine.fibre.ends import range_ends
 
 YEARLY = Path(__file__).parents[3] / "fixtures/ftth-dnpv/case2_calibrated_yearly.csv"
 STEPS = [[2_900_000, 1e8], [3_150_000, 3e8], [4_000_000, 9e8]]
+# Copper holds on better from the fourth year, and Hybrid loses its pull from the third.
+CHANGING_CHURN = [
+    *plain(DnpvParams())["churn"],
+    *rows(
+        Churn,
+        ("copper_cable", "xdsl", 1, 0, 0.3, 3),
+        ("copper_cable", "competition", 0, 0, 0.7, 3),
+        ("hybrid_cable", "xdsl", 0.9, 0, 0, 2),
+        ("hybrid_cable", "fibre", 0, 0.5, 0, 2),
+        ("hybrid_cable", "competition", 0.1, 0.5, 1, 2),
+    ),
+]
 quick = settings(max_examples=20, derandomize=True, deadline=None)
 scenarios = st.fixed_dictionaries(
     {
@@ -32,6 +45,7 @@ scenarios = st.fixed_dictionaries(
         "terminal_years": st.integers(0, 10),
         "upgrade_year": st.sampled_from([None, 2018, 2024]),
         "churn_model": st.sampled_from(["table", "generated"]),
+        "churn": st.sampled_from([CHANGING_CHURN, plain(DnpvParams())["churn"]]),
         "cable_coverage_pct": st.integers(0, 100),
         "household_growth_pct": st.integers(-2, 2),
     }
@@ -253,6 +267,27 @@ def test_planned_costs():
     """Planned network costs set the investment per home."""
     kpis = run(planned_full_eur_per_home=800, planned_hybrid_eur_per_home=140).kpis
     assert (kpis["full_eur_per_home"], kpis["hybrid_eur_per_home"]) == (800 + 315, 114 + 140 + 100)
+
+
+@pytest.mark.parametrize("upgrade_year", [None, 2020])
+def test_churn_may_change_by_year_and_differ_for_hybrid(upgrade_year):
+    """Each matrix holds from its year on, and a roll-out without Hybrid never meets Hybrid's."""
+    model = Model(DnpvParams(churn=CHANGING_CHURN, upgrade_year=upgrade_year))
+    copper, _, fibre, _, hybrid, _ = given_of(model).matrices.swapaxes(0, 1)
+    assert list(copper[2:5, 0, 2]) == [0.02, 0.3, 0.3]
+    assert list(hybrid[:4, 1, 1]) == pytest.approx([0.85, 0.85, 0.5, 0.5])
+    assert list(hybrid[:4, 1, 0]) == [0.2, 0.2, 0, 0]
+    assert (fibre == fibre[0]).all()
+    rule = model.named("rule")
+    pooled = checker.simulate(given_of(model), rule.built[..., 0])
+    assert (rule.npv[0], rule.share[9, 0]) == pytest.approx(pooled, rel=1e-10)
+    alike = Model(DnpvParams(churn=CHANGING_CHURN[:-3], upgrade_year=upgrade_year))
+    assert rule.npv[0] < alike.named("rule").npv[0]
+    assert model.baseline().npv == pytest.approx(alike.baseline().npv)
+    settled = run(churn=CHANGING_CHURN, analysis="market").tables["equilibrium"].set_index("area")
+    assert settled.competition_pct["hybrid_cable"] == pytest.approx(100)
+    with pytest.raises(engine.InputError, match="'Hybrid, with cable' after 2 years, column From"):
+        run(churn=CHANGING_CHURN[:-1])
 
 
 def test_bad_tables_name_cell_and_rule():
