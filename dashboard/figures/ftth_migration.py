@@ -21,7 +21,7 @@ from dashboard.figures.colours import (
 )
 from dashboard.figures.maps import Layer, Map
 from dashboard.figures.view import View
-from engine.fibre.migration.study import CATEGORIES, PATHS, STEPS
+from engine.fibre.migration.study import CATEGORIES, CITY_PLANS_EUR_PER_HOME, PATHS, STEPS
 from engine.study.result import Result
 from engine.study.words import money, number
 
@@ -179,13 +179,13 @@ def copper_by_density(densities: Result) -> go.Figure:
 
 
 def cost_by_density(densities: Result) -> go.Figure:
-    """The direct path's cost with a logarithmic trend, as the publication draws it."""
-    figure = _by_density(densities, "direct_pv_eur_per_home", "Full FttH now (EUR per home)")
-    rows = densities.tables["densities"]
-    rows = rows[rows.ports == densities.params["node_ports"]]
-    logs = np.log(rows.density_per_km2)
-    trend = np.polyval(np.polyfit(logs, rows.direct_pv_eur_per_home, 1), logs)
-    return add_line(figure, rows.density_per_km2, trend, "Logarithmic trend", GREY, dash="dot")
+    """The step to G.Fast beside the two street plans by which the publication checks it."""
+    title = "Cabinets to G.Fast (EUR per home)"
+    figure = _by_density(densities, "hybrid_step_eur_per_home", title)
+    span = densities.tables["densities"].density_per_km2
+    for (city, cost), dash in zip(CITY_PLANS_EUR_PER_HOME.items(), ("dot", "dash"), strict=True):
+        add_line(figure, [span.min(), span.max()], [cost] * 2, f"{city}, planned", GREY, dash=dash)
+    return figure
 
 
 def node_chart(densities: Result) -> go.Figure:

@@ -71,7 +71,10 @@ def reach() -> None:
             for column, draw in zip(st.columns(2), pair, strict=True):
                 with column:
                     show.chart(draw(found))
-        show.quiet("These curves use the geometric estimate. A star layout shortens the copper.")
+        show.quiet(
+            "These curves use the geometric estimate. A star layout shortens the copper. The two "
+            "cities' plans are the publication's, at its prices; it does not print their densities."
+        )
 
 
 def ring() -> None:
@@ -86,6 +89,10 @@ def ring() -> None:
     if found := page.analysis("ring"):
         show.text(found.verdict)
         show.table(found, "allocation", "")
+        if st.button("Lay rings of this size along streets"):
+            size = {"ring_capacity_in": "homes", "ring_capacity": int(found.kpis["ring_homes"])}
+            draft_of(study_named("fttcab")).set(**size)
+            st.switch_page(page_file("fttcab"))
 
 
 page = open_study("ftth-migration")

@@ -20,3 +20,12 @@ def test_districts_feed_the_dnpv_and_a_typed_plan_travels(visit):
     link = visitor.shared_link()
     visitor.close()
     assert visit(link).figures() == typed
+
+
+def test_the_rings_size_reaches_the_street_plan(visit):
+    """Five PoPs of 500 homes fit a ring of 2,900."""
+    visitor = visit("/ftth-migration?v=1&homes_per_pop=500&ring_capacity_homes=2900")
+    visitor.click("Ring", "tab").click("Lay rings of this size along streets")
+    expect(visitor.page).to_have_url(re.compile(r"/fttcab\?.*ring_capacity=2500"))
+    assert "ring_capacity_in=homes" in visitor.page.url
+    assert not visitor.settle().problems()

@@ -9,7 +9,7 @@ from engine.fibre.migration.ring import allocate, dimension
 from engine.networks.districts import Districts
 from engine.solvers.discounting import roots
 from engine.solvers.fibre_cost.geometry import homes_on_grid, ring_length
-from engine.solvers.fibre_cost.network_cost import spacing_m
+from engine.solvers.fibre_cost.network_cost import outside_home, spacing_m
 from engine.study.fibre_area import FEWEST_POINTS
 from engine.study.progress import Progress
 from engine.study.result import Outcome
@@ -102,6 +102,7 @@ def densities(districts: Districts, params: MigrationParams, progress: Progress)
                         "ports": ports,
                         "density_per_km2": grid,
                         "direct_pv_eur_per_home": direct,
+                        "hybrid_step_eur_per_home": outside_home(one.costs()["hybrid"]),
                         "saving_eur_per_home": direct - gradual,
                         "longest_copper_m": one.longest_copper_m(),
                     }

@@ -5,6 +5,7 @@ from typing import Any
 from engine.fibre.migration.params import MigrationParams
 from engine.fibre.migration.paths import Paths
 from engine.fibre.migration.ring import dimension
+from engine.fibre.migration.study import CITY_PLANS_EUR_PER_HOME
 from engine.solvers.fibre_cost.network_cost import outside_home, total
 from engine.study.evidence import Evidence
 
@@ -114,6 +115,6 @@ def cases() -> list[Evidence]:
                     "compares."
                 ),
             )
-            for city, printed in (("Amsterdam", 76.19), ("The Hague", 141.15))
+            for city, printed in CITY_PLANS_EUR_PER_HOME.items()
         ),
     ]

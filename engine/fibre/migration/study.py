@@ -28,7 +28,10 @@ _INPUTS = {
     "extra_running_eur_per_year": "Extra running cost (EUR per home a year)",
 }
 _EACH = "EUR per home"
+# The step from cabinets to G.Fast nodes in the publication's street plans.
+CITY_PLANS_EUR_PER_HOME = {"Amsterdam": 76.19, "The Hague": 141.15}
 _LABELS = {
+    "hybrid_step_eur_per_home": "Cabinets to G.Fast (EUR per home)",
     "gradual_pv_eur_per_home": "Through Hybrid (EUR per home)",
     "direct_pv_eur_per_home": "Full FttH now (EUR per home)",
     "pv_eur_per_home": "Discounted (EUR per home)",
@@ -176,6 +179,7 @@ TABLES = (
             "ports",
             "density_per_km2",
             "direct_pv_eur_per_home",
+            "hybrid_step_eur_per_home",
             "saving_eur_per_home",
             "longest_copper_m",
         ),

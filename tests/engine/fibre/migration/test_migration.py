@@ -210,3 +210,10 @@ def test_every_end_gives_a_result_or_a_message():
             except engine.InputError as error:
                 assert next(iter(values)) in str(error) or "homes_per_cabinet" in str(error)
     assert solved > 180
+
+
+def test_the_curve_of_the_g_fast_step_passes_through_the_publications():
+    """Table 3.14 gives EUR 178.06 per home at 6,000 homes per km², of which 100 is the modem."""
+    rows = run(analysis="densities").tables["densities"].query("ports == 48")
+    at_6000 = np.interp(6000, rows.density_per_km2, rows.hybrid_step_eur_per_home)
+    assert at_6000 == pytest.approx(78.06, abs=0.1)
