@@ -81,22 +81,30 @@ def methods(streets: Streets, params: FttCabParams, progress: Progress) -> Outco
         "to a loose bound on the cost without shared trenches, and overstate what could be saved.",
         tables={
             "activation_methods": activation,
-            "ring_methods": _ring_methods(area, roles, progress.part(0.5, 1)),
+            "ring_methods": _ring_methods(area, roles, fullest, progress.part(0.5, 1)),
         },
     )
 
 
-def _ring_methods(area: Area, roles: Ints, progress: Progress) -> pd.DataFrame:
+def _ring_methods(area: Area, roles: Ints, fullest: Ints, progress: Progress) -> pd.DataFrame:
     ways = [(label, name, False) for name, label in reversed(METHODS.items())]
     ways.append(("The same, seeking shared trenches", "best", True))
     rows = []
     for done, (label, name, shares) in enumerate(ways):
         started, variant = time.perf_counter(), area.but(method=name, share_trenches=shares)
-        step = progress.part(done / len(ways), (done + 1) / len(ways))
+        step = progress.part(0.6 * done / len(ways), 0.6 * (done + 1) / len(ways))
         plan, cost_eur = checked_plan(variant, roles, step)
         gap = np.nan if shares else gap_pct(plan.rings_alone_eur, plan.ring_bound_eur)
         fibre_eur, seconds = cost_eur - area.case.cost(roles), _since(started)
         rows.append((label, fibre_eur, seconds, plan.rings_alone_eur, gap))
+    if area.params.weigh_fibre and area.params.activation == "exact":
+        started = time.perf_counter()
+        plan, cost_eur, _ = whole_plan(area.but(method="best"), fullest, progress.part(0.6, 1))
+        if plan.saved_by_weighing_eur:
+            # Charged with its dearer activation, so that it compares with the rows above.
+            fibre_eur = cost_eur - area.case.cost(roles)
+            label = "Other cabinets, their extra cost included"
+            rows.append((label, fibre_eur, _since(started), np.nan, np.nan))
     return pd.DataFrame(rows, columns=["method", "cost_eur", "time_s", "cost_alone_eur", "gap_pct"])
 
 

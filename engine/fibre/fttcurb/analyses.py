@@ -12,7 +12,7 @@ import pandas as pd
 from engine.fibre.fttcurb.area import Area
 from engine.fibre.fttcurb.params import METHODS, TOPOLOGIES, FttCurbParams
 from engine.fibre.fttcurb.simulation import break_even_nodes, mean_lengths
-from engine.fibre.fttcurb.solve import checked_plan, least_lost, refusal, status_of
+from engine.fibre.fttcurb.solve import JMS_CAVEAT, checked_plan, least_lost, refusal, status_of
 from engine.fibre.fttcurb.study import STUDY, SUMMARY
 from engine.fibre.fttcurb.tables import kpis
 from engine.networks.streets import Streets
@@ -114,6 +114,8 @@ def methods(streets: Streets, params: FttCurbParams, progress: Progress) -> Outc
     if table.cost_eur.notna().all():
         extra = _more(table.cost_eur[1:].min() - table.cost_eur[0])
         verdict = f"The best of the publication's methods costs {extra} than the recursion."
+        if params.coverage_rule == "target":
+            verdict += f" {JMS_CAVEAT}"
     return _outcome("methods", table, verdict)
 
 

@@ -18,6 +18,8 @@ from engine.study.progress import Progress
 from engine.study.result import Outcome, Status
 from engine.study.words import count, money
 
+JMS_CAVEAT = "The JMS method ignores the coverage target, and covers every home that it can."
+
 
 def solve(streets: Streets, params: FttCurbParams, progress: Progress) -> Outcome:
     progress.update(0, "Tracing the copper")
@@ -108,6 +110,8 @@ def _caveats(area: Area, plan: Plan) -> list[str]:
     exposed = tables.exposed(area, plan) & (area.params.topology == "ring")
     made_up = "Cabinets, copper and splices are" if area.streets.cabinets is None else "Splices are"
     caveats = [f"{made_up} synthetic, so check the sites before you build."]
+    if (area.params.method, area.params.coverage_rule) == ("jms", "target"):
+        caveats.append(JMS_CAVEAT)
     if exposed.any():
         also = "" if area.params.ring_method == "disjoint" else ", or where a ring doubles back"
         caveats.append(

@@ -202,6 +202,11 @@ def test_the_analyses_agree_with_the_plan(default_result):
     assert set(ACTIVATIONS.values()) < set(activation.method)
     assert activation.cost_eur.min() <= result.kpis["activation_cost_eur"]
     assert rings[3] <= rings[2] <= rings[1]
+    tables = engine.run("fttcab", analysis="methods").tables
+    last_eur = sum(
+        tables[name].cost_eur.iloc[-1] for name in ("activation_methods", "ring_methods")
+    )
+    assert last_eur == pytest.approx(result.objective)
 
 
 def test_the_published_figures():

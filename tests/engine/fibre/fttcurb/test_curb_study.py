@@ -275,3 +275,10 @@ def test_every_control_does_something():
         {"data": engine.load("fttcurb", BLOCK | ducts)},
     ]
     assert idle_controls("fttcurb", village(), {}, settings) == []
+
+
+def test_jms_says_that_it_ignores_the_target():
+    """Or its cost would be read as that of the target."""
+    result = run(method="jms", coverage_pct=50)
+    assert result.kpis["coverage_pct"] == 100
+    assert any("ignores the coverage target" in warning for warning in result.warnings)
