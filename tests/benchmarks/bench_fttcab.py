@@ -173,23 +173,31 @@ def grid_means(published):
     return "\n".join(head + lines)
 
 
+def _excess(variant, shape, instances):
+    own, plain = (costs_of(name, shape, instances).mean() for name in (variant, PLAIN[0]))
+    return own / plain - 1
+
+
 def variants(published):
     lines = [
         "## The publication's other methods\n",
-        "Mean cost against plain insertion, over 20 grids of each kind with ducts on paths.\n",
+        "Cost against plain insertion: the mean over a table's patterns of ducts, with 10 grids "
+        "of each. The tables of grids over 50 × 50 are left out, for time.\n",
         "| Table | Method | Published | Ours |\n|---|---|---|---|",
     ]
-    for table in ("2.8", "2.11", "2.14"):
-        rows = published[published.table == table]
-        rows = rows[rows.duct_paths == rows.duct_paths.iloc[0]]
-        shape, plain = shape_of(rows.iloc[0]), rows.variant.isin(PLAIN)
-        base = costs_of(PLAIN[0], shape, 20).mean()
-        for row in rows[~plain].itertuples():
-            theirs = row.mean_cost / rows.mean_cost[plain].item() - 1
-            ours = costs_of(row.variant, shape, 20).mean() / base - 1
-            name = row.variant.replace("_co", " office").replace("_", " ")
+    for table, rows in published[published.grid_side <= 50].groupby("table", sort=False):
+        plain = rows[rows.variant.isin(PLAIN)].set_index("duct_paths").mean_cost
+        for variant, own in rows[~rows.variant.isin(PLAIN)].groupby("variant", sort=False):
+            theirs = (own.set_index("duct_paths").mean_cost / plain).mean() - 1
+            ours = np.mean([_excess(variant, shape_of(row), 10) for row in own.itertuples()])
+            name = variant.replace("_co", " office").replace("_", " ")
             lines.append(f"| {table} | {name} | {theirs:+.1%} | {ours:+.1%} |")
-    extra = costs_of("extra_14", shape, 20).mean() / base - 1
+            print(lines[-1], flush=True)
+    table = "2.14"
+    rows = published[published.table == table]
+    rows = rows[rows.duct_paths == rows.duct_paths.iloc[0]]
+    shape = shape_of(rows.iloc[0])
+    extra = _excess("extra_14", shape, 20)
     splits = sum(cluster_first(grid(*shape, n), rng(0), Progress())[1] > 0 for n in range(100))
     failed = rows.no_solution_pct.max()
     lines.append(f"| {table} | 14% extra starting rings | | {extra:+.1%} |")
@@ -213,8 +221,23 @@ def clusters(report):
         swapped = clustering.swap(xy, ones, 40, plain, 4)
         gains.append(1 - clustering.spread(xy, swapped) / clustering.spread(xy, plain))
     report.figure("Spread that swaps save after Lloyd, without a limit", f"{np.mean(gains):.1%}")
-    done = measure(lambda: cluster_first(grid(100, 422, 8, 0, 0, 0), rng(0), Progress()))
-    report.figure("`cfrs` for 421 cabinets, as in Den Haag, on a grid", f"{done.seconds:.1f} s")
+    # Active cabinets, and the seconds of Tables 2.5 and 2.6.
+    for city, cabinets, clustering_s, routing_s in (
+        ("Venray", 30, 0.1, 2.4),
+        ("Delft", 60, 0.8, 4.2),
+        ("Amstelveen", 87, 0.9, 5.1),
+        ("Amsterdam", 212, 11.4, 11.2),
+        ("Den Haag", 421, 24.3, 21.0),
+    ):
+        problem = grid(round(100 * (cabinets / 421) ** 0.5), cabinets + 1, 8, 0, 0, 0)
+        sites = problem.xy_m[1:], problem.load[1:], problem.capacity, problem.fewest_rings
+        grouped = measure(partial(clustering.clusters, *sites, rng(0), Progress(), "swaps"))
+        whole = measure(partial(cluster_first, problem, rng(0), Progress()))
+        report.figure(
+            f"`cfrs` for {cabinets} cabinets, as in {city}, on a random grid",
+            f"{whole.seconds:.2f} s, of which clustering {grouped.seconds:.2f} s; published, on "
+            f"other hardware: {clustering_s + routing_s:.1f} s and {clustering_s} s",
+        )
 
 
 def instance(path):

@@ -28,6 +28,7 @@ def run(report):
     examples(report, "kotka", 10)
     examples(report, "helsinki", 10)
     lattices(report)
+    published_sizes(report)
     if OPEN_DATA.exists():
         open_instances(report)
         examples(report, "Delft's streets with random homes", data=delft())
@@ -91,6 +92,27 @@ def lattices(report):
     above = np.array([networkx_eur(graph) for graph in graphs]) / cost["best"] - 1
     measured = f"mean {above.mean():.2%}, least {above.min():.2%}"
     report.figure("networkx's Steiner tree above `best`", measured, "above 0", above.min() > 0)
+
+
+def published_sizes(report):
+    """Table 3.4 of Phillipson (2014), whose enumeration ends at 100 vertices."""
+    for side, h2_s, enumeration_s in (
+        (5, 0.08, 0.02),
+        (7, 0.1, 0.98),
+        (10, 0.13, 2843),
+        (17, 0.5, None),
+    ):
+        graphs = [lattice(side, seed) for seed in range(10)]
+        h2, proof = (
+            [measure(partial(find_plan, one, Search(method), Progress())) for one in graphs]
+            for method in ("h2", "exact")
+        )
+        ours_s = [np.mean([done.seconds for done in runs]) for runs in (h2, proof)]
+        report.figure(
+            f"`h2` and `exact`, 10 lattices of {side * side} vertices",
+            f"{ours_s[0]:.3f} s and {ours_s[1]:.3f} s each; published, on other hardware: H2 "
+            f"{h2_s} s" + (f", enumeration {enumeration_s:,} s" if enumeration_s else ""),
+        )
 
 
 def open_instances(report):

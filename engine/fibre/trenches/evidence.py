@@ -45,7 +45,16 @@ def cases() -> list[Evidence]:
                 "%",
                 reason=_COSTS,
             )
-            for side, published in ((5, 100), (7, 95), (10, 93))
+            for side, published in ((5, 100), (6, 98), (7, 95), (8, 93), (9, 95), (10, 93))
+        ),
+        Evidence(
+            "H1 as a share of H2, 100 vertices",
+            "Table 3.4",
+            120,
+            None,
+            "inputs unpublished",
+            "%",
+            reason="H1 is another author's program, which we do not have.",
         ),
         Evidence(
             "The optimum of Waxman's example",
