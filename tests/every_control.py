@@ -34,14 +34,17 @@ def idle_controls(study, data=None, base=None, settings=()):
 
     specs, idle = declared(study_named(study).params), []
     start = {"data": data and engine.load(study, data), **(base or {})}
+    limits = [{}]
     if "time_limit_s" in specs:
         # Keeps the far ends of iteration counts short; that it works has a test of its own.
-        start["time_limit_s"] = 1
+        # On a busy machine a second may end before a control acts, so idle ones get longer.
+        limits = [{"time_limit_s": seconds} for seconds in (1, 5, 25)]
+        start |= limits[0]
     for name, spec in specs.items():
         shown = {other: allowed[0] for other, allowed in spec.only_if.items()}
         for end in _ends(spec):
             output({**start, **shown, name: end})
-        cases = ({**start, **shown, **setting} for setting in ({}, *settings))
+        cases = (start | limit | shown | setting for limit in limits for setting in ({}, *settings))
         exempt = name == "time_limit_s" or len(spec.choices) == 1
         if not exempt and not any(matters(spec, values) for values in cases):
             idle.append(name)
