@@ -36,6 +36,10 @@ def test_a_street_is_banned_and_the_cost_handed_on(visit):
     assert "data=kotka-districts" in visitor.page.url
     expect(visitor.verdict).to_contain_text("at 506 homes per km²")
 
+    # Streamlit writes several entries of history for one switch, and one Back does not always
+    # leave the page. Whichever press does must restore the ban.
     visitor.settle().page.go_back()
+    if "Trenches to" not in visitor.settle().verdict.inner_text():
+        visitor.page.go_back()
     expect(visitor.verdict).to_contain_text("Trenches to")
     expect(visitor.page).to_have_url(re.compile("/ftth-trenches.*banned_streets="))
