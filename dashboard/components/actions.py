@@ -10,7 +10,7 @@ from dashboard.components.access import may_store, visitor
 from dashboard.components.comparison import MOST, add_to_comparison
 from dashboard.components.confirm import attempt
 from dashboard.components.draft import Draft, absolute
-from dashboard.components.form import mirror
+from dashboard.components.widgets import mirror
 from dashboard.exports.formats import FORMATS
 from dashboard.policy import policy
 from engine import api

@@ -8,6 +8,7 @@ import streamlit as st
 
 from dashboard.components import show
 from dashboard.components.draft import Draft
+from dashboard.components.widgets import mirror, mirror_choice, recalled
 from dashboard.figures.readable import param_text
 from engine.study.params import SEARCH_GROUP, Param, declared
 from engine.study.values import check, plain
@@ -19,13 +20,6 @@ _ORIGINS = {
     "calibrated": "calibrated so that results match the publication's",
     "assumed": "assumed",
 }
-
-
-def mirror(key: str, value: Any, on_edit: Callable[[Any], None]) -> dict[str, Any]:
-    """The arguments that make a widget show `value` and report an edit."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": lambda: on_edit(st.session_state[key])}
 
 
 def main_controls(draft: Draft, but: Container[str] = ()) -> None:
@@ -69,16 +63,20 @@ def control(draft: Draft, name: str, place: str = "") -> None:
     if spec.type in ("whole", "number"):
         _number(spec, label, key, value, edited)
         return
-    common = {"help": _help(spec), **mirror(key, value, edited)}
+    help_text = _help(spec)
     if spec.type == "flag":
-        st.toggle(label, **common)
+        st.toggle(label, help=help_text, **mirror(key, value, edited))
     elif spec.type == "choice":
-        options = [None] * spec.optional + list(spec.choices)
-        st.selectbox(label, options, format_func=lambda v: param_text(spec, v), **common)
+        options = [None, *spec.choices] if spec.optional else list(spec.choices)
+        chosen = mirror_choice(key, options, value, edited)
+        st.selectbox(label, format_func=lambda v: param_text(spec, v), help=help_text, **chosen)
     elif spec.type == "list":
-        st.multiselect(label, value, accept_new_options=True, placeholder="None", **common)
+        listed = mirror(key, value, edited, "default")
+        st.multiselect(
+            label, value, accept_new_options=True, placeholder="None", help=help_text, **listed
+        )
     else:
-        st.text_input(label, **common)
+        st.text_input(label, help=help_text, **mirror(key, value, edited))
 
 
 def _help(spec: Param) -> str:
@@ -91,7 +89,7 @@ def _number(spec: Param, label: str, key: str, value: Any, edited: Callable[[Any
     kind: Any = int if spec.type == "whole" else float
     value = None if value is None else kind(value)
     step = None if spec.step is None else kind(spec.step)
-    if spec.slider and not spec.optional and not st.session_state.get(EXACT_KEY):
+    if spec.slider and not spec.optional and not recalled(EXACT_KEY):
         low, high = min(kind(spec.slider[0]), value), max(kind(spec.slider[1]), value)
         grouped = high >= 10_000
         form = "%,.0f" if grouped else "%d" if kind is int else "%g"
@@ -100,7 +98,6 @@ def _number(spec: Param, label: str, key: str, value: Any, edited: Callable[[Any
         )
         return
     low, high = (None if end is None else kind(end) for end in (spec.minimum, spec.maximum))
-    empty: dict[str, Any] = {"value": None, "placeholder": spec.when_empty} if spec.optional else {}
     st.number_input(
         label,
         low,
@@ -108,9 +105,19 @@ def _number(spec: Param, label: str, key: str, value: Any, edited: Callable[[Any
         step=step,
         format="%d" if kind is int else "%g",
         help=_help(spec),
-        **empty,
+        placeholder=spec.when_empty if spec.optional else None,
         **mirror(f"{key}-typed", value, edited),
     )
+    if spec.optional and value is not None:
+        # Streamlit refills an emptied field that has a default, and ours must have one.
+        st.button(
+            f"Clear ({spec.when_empty})",
+            f"{key}-clear",
+            on_click=edited,
+            args=(None,),
+            type="tertiary",
+            icon=":material/close:",
+        )
 
 
 def table_editor(draft: Draft, name: str, place: str = "") -> None:

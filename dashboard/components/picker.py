@@ -8,7 +8,7 @@ import streamlit as st
 from dashboard.components import show
 from dashboard.components.access import may_store, visitor
 from dashboard.components.draft import Draft
-from dashboard.components.form import mirror
+from dashboard.components.widgets import mirror, mirror_choice
 from engine import api
 from engine.problems import InputError, StoreError
 from engine.readers.examples import Example, example_of, examples, settings_of
@@ -30,10 +30,9 @@ def data_picker(draft: Draft) -> None:
     titles.setdefault(current, f"One part: {part}" if part else "Unknown data")
     st.selectbox(
         "Data",
-        list(titles),
         format_func=titles.__getitem__,
         help=example.description if example else None,
-        **mirror(f"{draft.key}-data", current, draft.use_data),
+        **mirror_choice(f"{draft.key}-data", list(titles), current, draft.use_data),
     )
     if example and example.options:
         _options(draft, example)

@@ -9,6 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from dashboard.components.widgets import recalled
 from dashboard.figures import markup
 from dashboard.figures.deck import SHIELD, deck
 from dashboard.figures.maps import Map
@@ -116,7 +117,7 @@ def map(
 
     A new `key` clears the selection and refits the view.
     """
-    tiles = st.session_state.get(TILES_KEY, False)
+    tiles = recalled(TILES_KEY, False)
     # The server cannot see the window, so fit the data to the narrowest that is likely.
     drawing = deck(spec, int(max(900 * share, 330)), height, tiles)
     clickable = any(layer.keys is not None for layer in spec.drawn)

@@ -14,6 +14,7 @@ from dashboard.components.job import all_solved, solved
 from dashboard.components.method import method_and_evidence
 from dashboard.components.picker import data_picker
 from dashboard.components.sweep import sweep
+from dashboard.components.widgets import remembered
 from dashboard.figures import markup
 from dashboard.figures.maps import Map
 from engine.catalogue import study_named
@@ -147,10 +148,10 @@ def _sidebar(draft: Draft) -> None:
         form.main_controls(draft)
         st.subheader("Assumptions")
         form.assumptions(draft)
-        st.toggle("Type exact values", key=form.EXACT_KEY, persist_state="session")
+        st.toggle("Type exact values", **remembered(form.EXACT_KEY, False))
         if draft.study.kind:
             tiles = "Loads map tiles from CARTO, who then see which area you look at."
-            st.toggle("Background map", key=show.TILES_KEY, help=tiles, persist_state="session")
+            st.toggle("Background map", help=tiles, **remembered(show.TILES_KEY, False))
         fresh = Draft.of(draft.study)
         fresh.data = draft.data
         st.button("Reset all settings", type="tertiary", on_click=replace_draft, args=(fresh,))

@@ -9,6 +9,7 @@ import streamlit as st
 
 from dashboard.components import show
 from dashboard.components.draft import Draft
+from dashboard.components.widgets import remembered, remembered_choice
 from dashboard.figures.charts import add_marker, chart
 from dashboard.figures.colours import ORANGE, PLAN
 from dashboard.figures.markup import status_text
@@ -51,10 +52,11 @@ def sweep(draft: Draft, result: Result, variants: Variants) -> None:
     kpis = list(
         dict.fromkeys(k for k in (*view_of(study.name).headline, *result.kpis) if k in result.kpis)
     )
-    kept: dict[str, Any] = {"persist_state": "session"}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox(
-            "Vary", list(specs), format_func=lambda n: specs[n].label, key=f"{place}-x", **kept
+            "Vary",
+            format_func=lambda n: specs[n].label,
+            **remembered_choice(f"{place}-x", list(specs)),
         )
         spec, value = specs[name], draft.values[name]
         kind: Any = int if spec.type == "whole" else float
@@ -65,17 +67,17 @@ def sweep(draft: Draft, result: Result, variants: Variants) -> None:
                 word,
                 limits[0],
                 limits[1],
-                kind(end),
                 format=form,
-                key=f"{place}-{name}-{word}",
                 width=130,
-                **kept,
+                **remembered(f"{place}-{name}-{word}", kind(end)),
             )
             for word, end in zip(("From", "To"), usual_range(spec, value), strict=True)
         )
-        points = st.number_input("Points", 2, 25, 6, key=f"{place}-points", width=90, **kept)
+        points = st.number_input("Points", 2, 25, width=90, **remembered(f"{place}-points", 6))
         kpi = st.selectbox(
-            "Show", kpis, format_func=lambda n: study.kpi(n).label, key=f"{place}-y", **kept
+            "Show",
+            format_func=lambda n: study.kpi(n).label,
+            **remembered_choice(f"{place}-y", kpis),
         )
     spaced = np.linspace(low, high, points)
     values = sorted({round(v) if kind is int else float(f"{v:.6g}") for v in spaced.tolist()})

@@ -18,6 +18,7 @@ from dashboard.components.draft import (
 from dashboard.components.job import all_solved
 from dashboard.components.navigation import page_file, studies_with_pages
 from dashboard.components.picker import data_picker
+from dashboard.components.widgets import mirror, mirror_choice
 from dashboard.exports.report import comparison_report
 from dashboard.figures import comparison as figures
 from dashboard.figures import markup
@@ -39,7 +40,7 @@ def add_copy(comparison: Comparison) -> None:
 def scenario_head(comparison: Comparison, draft: Draft, colour: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.html(markup.key(colour), width="content")
-        rename = form.mirror(f"{draft.key}-name", draft.name, partial(comparison.rename, draft))
+        rename = mirror(f"{draft.key}-name", draft.name, partial(comparison.rename, draft))
         st.text_input("Name", label_visibility="collapsed", max_chars=80, **rename)
         with st.popover("Change"):
             data_picker(draft)
@@ -68,8 +69,8 @@ drafts = comparison.drafts
 write_address("compare", comparison.query(every=False) if drafts else {})
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    chosen = form.mirror("compare-study", comparison.study.name, choose)
-    st.selectbox("Study", list(known), format_func=lambda n: known[n].title, width=300, **chosen)
+    chosen = mirror_choice("compare-study", list(known), comparison.study.name, choose)
+    st.selectbox("Study", format_func=lambda n: known[n].title, width=300, **chosen)
     full = len(drafts) == MOST
     st.button(
         "Add a scenario",

@@ -111,6 +111,20 @@ class Visitor:
         self.page.locator("h1").first.wait_for(timeout=PATIENCE_MS)
         return self.settle() if wait else self
 
+    @contextmanager
+    def slow_line(self):
+        """Holds back the script of every kind of widget, as a slow connection would."""
+        held = []
+        kinds = "Slider|Selectbox|NumberInput|Multiselect|Checkbox|TextInput|TextArea|Radio"
+        scripts = re.compile(rf"/static/js/({kinds})\.")
+        self.page.route(scripts, lambda route: held.append(route))
+        yield
+        assert held, "no widget's script was asked for"
+        for route in held:
+            route.continue_()
+        self.page.unroute(scripts)
+        self.settle()
+
     def settle(self):
         """Wait until the script has ended and no run is in progress."""
         self.page.wait_for_timeout(300)

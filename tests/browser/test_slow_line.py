@@ -1,0 +1,89 @@
+"""Controls show the scenario that the figures belong to, though their scripts arrive late."""
+
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+import engine
+
+pytestmark = pytest.mark.browser
+
+
+def query(visitor):
+    return parse_qs(urlsplit(visitor.page.url).query)
+
+
+def field(visitor, label):
+    return visitor.page.get_by_label(label).and_(visitor.page.locator("input")).first
+
+
+def opened_slowly(visit, address, *groups):
+    """Each click is a rerun that overtakes the widgets' scripts."""
+    visitor = visit("/")
+    with visitor.slow_line():
+        visitor.open(address, wait=False)
+        expect(visitor.verdict).to_be_visible(timeout=240_000)
+        for group in groups:
+            visitor.page.get_by_test_id("stSidebar").get_by_text(group, exact=True).click()
+            visitor.page.wait_for_timeout(700)
+        visitor.page.get_by_role("tab", name="Method and evidence").click()
+        visitor.page.wait_for_timeout(700)
+    return visitor
+
+
+def assert_a_click_changes_nothing(visitor):
+    before = query(visitor), visitor.figures()
+    visitor.page.get_by_role("tab").first.click()
+    assert (query(visitor.settle()), visitor.figures()) == before
+
+
+def test_sliders_choices_numbers_and_lists_keep_a_links_values(visit):
+    """An optional number keeps its value too, and can be cleared."""
+    line = engine.load("saidi", "synthetic-grid:stations=60").tables.frames["lines"].iloc[3]
+    site = f"{line['id']}@{line['from']}"
+    link = (
+        "/saidi?v=1&budget_eur=152000&max_moved_openings=1&objective=net_value"
+        f"&max_new_breakers=4&banned_sites={site}&data=synthetic-grid:stations=60"
+    )
+    visitor = opened_slowly(visit, link, "Limits", "Sites")
+    budget = visitor.page.get_by_role("slider", name="Budget")
+    expect(budget).to_have_attribute("aria-valuetext", "152,000")
+    expect(field(visitor, "Stations")).to_have_value("60")
+    expect(field(visitor, "New breakers")).to_have_value("4")
+    expect(visitor.page.get_by_test_id("stMultiSelect").last).to_contain_text(site)
+    assert_a_click_changes_nothing(visitor)
+    assert query(visitor)["objective"] == ["net_value"]
+    assert query(visitor)["data"][0].startswith("synthetic-grid")
+    visitor.click("Clear (No limit)")
+    assert "max_new_breakers" not in query(visitor)
+
+
+def test_a_switch_keeps_a_links_value(visit):
+    """Off is what a switch would fall back to."""
+    visitor = opened_slowly(visit, "/generator-mix?v=1&homes=10&export=true")
+    expect(field(visitor, "Export allowed")).to_be_checked()
+    assert_a_click_changes_nothing(visitor)
+
+
+def test_a_text_keeps_a_links_value(visit):
+    """Empty is what a text would fall back to."""
+    link = "/coincidence?v=1&data=synthetic-homes:homes=6&currency=NOK"
+    visitor = opened_slowly(visit, link, "Prices")
+    expect(field(visitor, "Currency")).to_have_value("NOK")
+    assert_a_click_changes_nothing(visitor)
+
+
+def test_a_comparison_keeps_its_names_and_study(visit):
+    """The runs' ends are the reruns that overtake the scripts."""
+    visitor = visit("/")
+    with visitor.slow_line():
+        scenarios = "name=Low&s=wacc_pct%3D4.25&name=High&s=wacc_pct%3D9.25"
+        visitor.open(f"/compare?v=1&study=ftth-migration&{scenarios}", wait=False)
+        expect(visitor.page.locator(".nc-verdict")).to_have_count(2)
+        visitor.page.get_by_role("button", name="Add a scenario").click()
+        expect(visitor.page.locator(".nc-verdict")).to_have_count(3)
+    expect(field(visitor, "Name")).to_have_value("Low")
+    visitor.click("Add a scenario")
+    assert query(visitor)["name"][:2] == ["Low", "High"]
+    assert query(visitor)["study"] == ["ftth-migration"]
