@@ -20,7 +20,7 @@ benchmark: .venv/dev.stamp
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 
 docs: .venv/dev.stamp
-	$(BIN)/python -m dashboard.reference
+	$(BIN)/python -m netcase.reference
 
 # Needs uv. Add ARGS=--upgrade to move to newer versions.
 pins:

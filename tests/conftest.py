@@ -1,10 +1,13 @@
 import os
+import sys
 from functools import cache
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 import engine
+from netcase import cli
 
 settings.register_profile(
     "seeded",
@@ -48,3 +51,17 @@ def pytest_collection_modifyitems(items):
 def default_result():
     """Each study's default scenario, solved once."""
     return cache(engine.run)
+
+
+@pytest.fixture
+def netcase(monkeypatch, capsys):
+    """Runs the command in this process, and returns its exit status and both outputs."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["netcase", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            cli.main()
+        printed = capsys.readouterr()
+        return SimpleNamespace(status=ended.value.code, out=printed.out, err=printed.err)
+
+    return run

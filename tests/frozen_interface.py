@@ -9,13 +9,14 @@ import inspect
 import typer.main
 
 import engine
-from dashboard.cli import app
+import netcase
 from dashboard.components.navigation import TOOLS
 from engine.catalogue import studies
 from engine.problems import Problem
 from engine.readers.examples import examples
 from engine.readers.read import kind_named
 from engine.study.params import declared
+from netcase.cli import app
 from tests.paths import ROOT
 
 RECORD = ROOT / "tests" / "fixtures" / "interface" / "names.txt"
@@ -43,10 +44,12 @@ def _command():
 
 def _python():
     yield "engine", engine.__all__
-    for function in (engine.load, engine.run):
+    yield "import netcase", netcase.__all__
+    for function in (engine.load, engine.run, netcase.describe, netcase.export):
+        package = function.__module__.partition(".")[0]
         arguments = inspect.signature(function).parameters.values()
         yield (
-            f"engine.{function.__name__}",
+            f"{package}.{function.__name__}",
             [
                 f"{place}={one.name}" if one.kind == one.POSITIONAL_OR_KEYWORD else one.name
                 for place, one in enumerate(arguments)

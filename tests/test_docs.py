@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
-from dashboard.reference import FOLDER, pages
 from engine.catalogue import studies
+from netcase.reference import FOLDER, pages
 from tests import small_grid
 from tests.paths import ROOT
 
@@ -59,7 +59,5 @@ def test_every_example_runs(language, code, tmp_path, monkeypatch):
     for line in code.replace("\\\n", " ").splitlines():
         name, *arguments = shlex.split(line.removeprefix("$ "), comments=True)
         assert name == "netcase"
-        ran = subprocess.run(
-            [sys.executable, "-m", "dashboard.cli", *arguments], capture_output=True
-        )
+        ran = subprocess.run([sys.executable, "-m", "netcase", *arguments], capture_output=True)
         assert ran.returncode == 0, ran.stderr.decode()

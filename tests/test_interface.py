@@ -5,8 +5,8 @@ import json
 import pytest
 from typer.testing import CliRunner
 
-from dashboard.cli import app
 from engine.catalogue import studies
+from netcase.cli import app
 from tests.frozen_interface import RECORD, offered, recorded
 
 # Regression values: what each link gave when it was released. Only a corrected error may move them.

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard.components import show
-from dashboard.policy import policy
+from dashboard.server.policy import policy
 from engine import api
 from engine.networks.dataset import Dataset
 from engine.problems import InputError

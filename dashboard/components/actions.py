@@ -12,7 +12,7 @@ from dashboard.components.confirm import attempt
 from dashboard.components.draft import Draft, absolute
 from dashboard.components.widgets import mirror
 from dashboard.exports.formats import FORMATS
-from dashboard.policy import policy
+from dashboard.server.policy import policy
 from engine import api
 from engine.catalogue import study_named
 from engine.store import datasets, saved

@@ -21,7 +21,7 @@ import streamlit as st
 from dashboard.components import show
 from dashboard.components.access import visitor
 from dashboard.components.draft import Draft
-from dashboard.policy import policy
+from dashboard.server.policy import policy
 from engine.batch.folder import Opened, open_batch
 from engine.problems import InputError
 from engine.readers.files import open_archive
@@ -84,7 +84,7 @@ def start(draft: Draft, sweep: Mapping[str, str], folder: Path) -> None:
     if "time_limit_s" in settings:
         settings["time_limit_s"] = str(min(draft.values["time_limit_s"], policy().longest_run_s))
     # -P keeps the working folder off the import path.
-    command = [sys.executable, "-P", "-m", "dashboard.cli", "batch", draft.study.name, "--split"]
+    command = [sys.executable, "-P", "-m", "netcase", "batch", draft.study.name, "--split"]
     command += [f"--data={draft.data}", f"--out={folder}", f"--jobs={policy().runs_per_visitor}"]
     command += [f"--set={n}={v}" for n, v in settings.items() if n not in ("v", "data", *sweep)]
     command += [f"--sweep={name}={values}" for name, values in sweep.items()]

@@ -12,11 +12,11 @@ from streamlit.runtime.scriptrunner import RerunException
 
 from dashboard.components import show
 from dashboard.components.access import visitor
-from dashboard.policy import policy
+from dashboard.server.policy import policy
+from dashboard.server.pool import Job, Pool, Watcher
 from engine.catalogue import studies
 from engine.problems import InputError
 from engine.store.cache import solve_cached
-from engine.study.jobs import Job, Pool, Watcher
 from engine.study.result import Result
 from engine.study.runner import warm_up
 from engine.study.scenario import Scenario

@@ -34,7 +34,7 @@ def show_batch(source: Source) -> None:
         show.small_frame(figures.totals(batch, portfolio))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         cases = _one_setting(batch)
-        shown = [name for name in view_of(batch.study.name).headline if name in batch.kpi_columns()]
+        shown = [name for name in batch.study.headline if name in batch.kpi_columns()]
         names = list(dict.fromkeys([*shown, *batch.kpi_columns()]))
         kpi = st.selectbox(
             "Rank by", names, format_func=lambda n: batch.study.kpi(n).label, width=300

@@ -14,7 +14,6 @@ from dashboard.figures.charts import add_marker, chart
 from dashboard.figures.colours import ORANGE, PLAN
 from dashboard.figures.markup import status_text
 from dashboard.figures.readable import unit_of
-from dashboard.figures.view import view_of
 from engine.study.params import Param, declared
 from engine.study.result import Result
 
@@ -49,9 +48,7 @@ def sweep(draft: Draft, result: Result, variants: Variants) -> None:
         for spec in sorted(declared(study.params).values(), key=lambda spec: not spec.main)
         if spec.type in ("whole", "number") and spec.applies(draft.values)
     }
-    kpis = list(
-        dict.fromkeys(k for k in (*view_of(study.name).headline, *result.kpis) if k in result.kpis)
-    )
+    kpis = list(dict.fromkeys(k for k in (*study.headline, *result.kpis) if k in result.kpis))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox(
             "Vary",

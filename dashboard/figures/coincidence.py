@@ -224,7 +224,6 @@ def methods_chart(methods: Result) -> go.Figure:
 
 
 VIEW = View(
-    headline=("cost", "cost_per_home", "cost_per_home_year", "length_m", "built_cost", "branches"),
     map=network_map,
     charts={
         "The scenarios side by side": scenarios_chart,

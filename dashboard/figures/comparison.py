@@ -35,7 +35,7 @@ def differing_inputs(results: Named) -> pd.DataFrame:
 
 def kpi_differences(results: Named) -> pd.DataFrame:
     first = _first(results)
-    headline = view_of(first.study).headline
+    headline = study_named(first.study).headline
     kpis = sorted(study_named(first.study).kpis, key=lambda kpi: kpi.name not in headline)
     rows = [
         [kpi.label, *(_against(result, first, kpi.name) for result in results.values())]
@@ -50,9 +50,7 @@ def sentences(results: Named) -> list[str]:
     (base, first), *others = results.items()
     study, found = study_named(first.study), []
     for name, result in others:
-        shared = [
-            kpi for kpi in view_of(study.name).headline if kpi in {*first.kpis} & {*result.kpis}
-        ]
+        shared = [kpi for kpi in study.headline if kpi in {*first.kpis} & {*result.kpis}]
         steps = [
             f"{study.kpi(kpi).label} {step}"
             for kpi in shared

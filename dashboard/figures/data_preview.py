@@ -10,7 +10,7 @@ import shapely
 from dashboard.figures.colours import BLUE, FAINT, GREY, ORANGE, RED, TEAL
 from dashboard.figures.maps import Layer, Map
 from engine.networks.arrays import flags, texts
-from engine.networks.grid import Grid
+from engine.networks.grid.model import Grid
 from engine.networks.space import LON_LAT, Shapes, reproject
 from engine.problems import Problem
 from engine.readers.read import Reading

@@ -157,13 +157,6 @@ def methods_chart(rows: Any, title: str) -> go.Figure:
 
 
 VIEW = View(
-    headline=(
-        "cost_eur",
-        "cost_per_home_eur",
-        "coverage_pct",
-        "active_cabinets",
-        "unprotected_cabinets",
-    ),
     map=plan_map,
     charts={"Where the money goes": bill_chart},
 )

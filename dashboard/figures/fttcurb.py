@@ -186,14 +186,6 @@ def simulation_chart(simulated: Result) -> go.Figure:
 
 
 VIEW = View(
-    headline=(
-        "cost_eur",
-        "cost_per_home_eur",
-        "coverage_pct",
-        "nodes",
-        "unprotected_nodes",
-        "trench_m",
-    ),
     map=plan_map,
     charts={"Where the money goes": split_chart, "Copper to the homes": copper_chart},
 )

@@ -195,7 +195,6 @@ def generated_chart(market: Result, variant: str) -> go.Figure:
 
 
 VIEW = View(
-    headline=("dnpv_eur", "market_share_pct", "investment_eur", "coverage_pct", "over_nothing_eur"),
     charts={
         "Where the DNPV comes from": parts_chart,
         "Market share": share_chart,

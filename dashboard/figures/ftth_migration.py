@@ -214,13 +214,6 @@ def node_chart(densities: Result) -> go.Figure:
 
 
 VIEW = View(
-    headline=(
-        "gradual_pv_eur_per_home",
-        "direct_pv_eur_per_home",
-        "longest_copper_m",
-        "homes_in_reach_pct",
-        "districts_saving_eur",
-    ),
     map=districts_map,
     charts={"Both paths": paths_chart, "Cost by step and category": categories_chart},
 )

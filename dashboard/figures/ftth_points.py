@@ -108,13 +108,6 @@ def options_chart(options: Result) -> go.Figure:
 
 
 VIEW = View(
-    headline=(
-        "cost_eur",
-        "cost_per_home_eur",
-        "open_points",
-        "fibre_per_home_m",
-        "module_fill_pct",
-    ),
     map=areas_map,
     charts={"Where the money goes": split_chart, "Ports at each point": fill_chart},
 )

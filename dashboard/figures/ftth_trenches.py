@@ -92,7 +92,6 @@ def bill_chart(result: Result) -> go.Figure:
 
 
 VIEW = View(
-    headline=("direct_cost_eur", "social_cost_eur", "cost_per_home_eur", "trench_km", "drillings"),
     map=trench_map,
     charts={"Where the money goes": bill_chart, "Direct against social cost": frontier_chart},
 )

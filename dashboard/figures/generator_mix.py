@@ -179,13 +179,6 @@ def calibration_chart(analysis: Result) -> go.Figure:
 
 
 VIEW = View(
-    headline=(
-        "year_loss_after_kwh",
-        "saving_eur_per_year",
-        "chp_homes",
-        "pv_homes",
-        "peak_loading_pct",
-    ),
     map=homes_map,
     charts={"Loss by cause": causes_chart, "Loading of the phases": phase_chart},
 )

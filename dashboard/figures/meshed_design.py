@@ -132,7 +132,6 @@ def methods_chart(result: Result, analysis: Result) -> go.Figure:
 
 
 VIEW = View(
-    headline=("cost", "failing_outages", "growth_margin_pct", "worst_dc_loading_pct", "length_km"),
     map=design_map,
     charts={"The hardest failures": loading_chart},
 )

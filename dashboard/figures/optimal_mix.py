@@ -194,7 +194,6 @@ def methods_chart(analysis: Result) -> go.Figure:
 
 
 VIEW = View(
-    headline=("profit_eur", "cost_eur", "saidi_after_min", "payback_months", "devices"),
     map=mix_map,
     charts={
         "Where the profit comes from": value_chart,

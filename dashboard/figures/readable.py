@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from dashboard.figures.view import view_of
 from engine.catalogue import study_named
 from engine.problems import listing
 from engine.study import words
@@ -44,7 +43,7 @@ def change(value: float, baseline: float, unit: str) -> str:
 
 def headline(result: Result) -> list[Figure]:
     study, figures = study_named(result.study), []
-    for name in [name for name in view_of(result.study).headline if name in result.kpis][:5]:
+    for name in [name for name in study_named(result.study).headline if name in result.kpis][:5]:
         kpi, value, unit = study.kpi(name), result.kpis[name], unit_of(result, name)
         before, label = result.kpis.get(kpi.baseline), kpi.label
         # A card has room for a number and a short unit; the rest reads as well in its label.

@@ -196,7 +196,6 @@ def index_table(result: Result) -> pd.DataFrame:
 
 
 VIEW = View(
-    headline=("saidi_after_min", "cost_eur", "net_value_eur", "payback_months", "crew_hours"),
     map=outage_map,
     charts={"What each budget buys": budget_chart, "The worst feeders": feeders_chart},
     curves=(

@@ -26,7 +26,6 @@ class Curve:
 class View:
     """Each study's module in this package has one, named `VIEW`."""
 
-    headline: tuple[str, ...]  # the KPIs of the first screen: the first five that a result has
     map: Callable[[Result], Map | None] | None = None
     charts: Mapping[str, Callable[[Result], go.Figure]] = field(default_factory=dict)
     curves: tuple[Curve, ...] = ()

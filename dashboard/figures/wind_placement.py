@@ -105,7 +105,6 @@ def histogram_chart(analysis: Result) -> go.Figure:
 
 
 VIEW = View(
-    headline=("loss_after_mw", "saving_eur_per_year", "loss_saved_gwh", "wind_gwh", "installed_mw"),
     map=wind_map,
     charts={"Units by wind zone": zone_chart},
 )

@@ -8,7 +8,7 @@ from dashboard.components.navigation import page_file
 from dashboard.components.study_page import open_study
 from dashboard.figures import ftth_migration as figures
 from engine.catalogue import study_named
-from engine.study.fibre_area import AreaParams
+from engine.fibre.shared.economics_params import AreaParams
 from engine.study.words import count, number
 
 

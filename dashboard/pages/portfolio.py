@@ -12,7 +12,7 @@ from dashboard.components.draft import Draft, draft_of
 from dashboard.components.picker import data_picker
 from dashboard.components.portfolio import show_batch
 from dashboard.figures.portfolio import PORTFOLIOS
-from dashboard.policy import policy
+from dashboard.server.policy import policy
 from engine.catalogue import study_named
 
 

@@ -9,6 +9,7 @@ from engine.catalogue import study_named
 from engine.networks.dataset import Dataset
 from engine.problems import Findings, InputError
 from engine.readers.read import kind_named
+from engine.study.parallel import use_threads
 from engine.study.runner import solve
 from engine.study.scenario import engine_stamp
 
@@ -30,6 +31,7 @@ class Answer:
 def work(task: Task) -> Answer:
     if task.engine != engine_stamp():
         return Answer(error=f"A worker runs Netcase {engine_stamp()}, not {task.engine}.")
+    use_threads(1)  # the other cores have workers of their own
     try:
         data = task.data
         if data:

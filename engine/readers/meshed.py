@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.networks.arrays import Ints, numbers
-from engine.networks.grid import Grid
+from engine.networks.grid.model import Grid
 from engine.networks.schema import Tables
 
 

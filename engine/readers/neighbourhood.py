@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from engine.networks.kinds.homes import split
+from engine.networks.homes.build import split
 from engine.readers.examples import examples, load_example
 
 

@@ -16,10 +16,10 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from engine.networks.kinds.streets import FLOOR_M2_PER_HOME
 from engine.networks.schema import Kind
 from engine.networks.space import LON_LAT, Shapes, Space
-from engine.networks.streets_tables import CLASS_OF
+from engine.networks.streets.build import FLOOR_M2_PER_HOME
+from engine.networks.streets.tables import CLASS_OF
 from engine.problems import Findings, InputError
 from engine.readers import limits
 from engine.readers.raw import RawTable

@@ -7,9 +7,9 @@ from importlib import import_module
 from pkgutil import iter_modules
 from typing import Any
 
-from engine.networks import kinds as kinds_package
+from engine import networks
 from engine.networks.dataset import Dataset, fingerprint
-from engine.networks.grid import Grid
+from engine.networks.grid.model import Grid
 from engine.networks.schema import Kind, Tables, TableSpec
 from engine.problems import Findings, InputError, Problem, listing
 from engine.readers import files
@@ -38,11 +38,11 @@ class Reading:
 
 
 def kinds() -> list[Kind]:
-    return [kind_named(module.name) for module in iter_modules(kinds_package.__path__)]
+    return [kind_named(found.name) for found in iter_modules(networks.__path__) if found.ispkg]
 
 
 def kind_named(name: str) -> Kind:
-    kind: Kind = import_module(f"engine.networks.kinds.{name}").KIND
+    kind: Kind = import_module(f"engine.networks.{name}.build").KIND
     return kind
 
 

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 
 from engine.networks.arrays import Floats, Ints
+from engine.problems import InputError
+from engine.tolerance import is_proven
 
 INF = math.inf
 
@@ -109,7 +111,8 @@ class Programme:
             if watch.cancelled:
                 event.interrupt()
 
-        highs.cbMipInterrupt.subscribe(stop_if_cancelled)
+        for callback in (highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
+            callback.subscribe(stop_if_cancelled)
         highs.run()
         watch.check()
         if highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
@@ -133,7 +136,12 @@ class Programme:
             model.integrality_ = [highspy.HighsVarType(int(flag)) for flag in integer]
         highs = highspy.Highs()
         highs.silent()
-        highs.passModel(model)
+        if highs.passModel(model) == highspy.HighsStatus.kError:
+            # HiGHS would go on to solve an empty model, and call that optimal.
+            raise InputError(
+                "The solver cannot work with figures as extreme as these. Look for a price, a "
+                "length or a load in the wrong unit."
+            )
         return highs, is_mip
 
 
@@ -148,6 +156,6 @@ def _solution(highs: highspy.Highs, is_mip: bool) -> Solution:
     bound = info.mip_dual_bound if is_mip else objective if state == states.kOptimal else -INF
     if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
         return Solution("none_found", nothing, INF, bound, nothing)
-    proven = objective - bound <= 1e-6 * max(abs(objective), 1)
+    proven = is_proven(objective, bound)
     status: Literal["optimal", "best_found"] = "optimal" if proven else "best_found"
     return Solution(status, np.array(found.col_value), objective, bound, np.array(found.row_dual))

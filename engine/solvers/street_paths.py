@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 
 from engine.networks.arrays import Floats, Ints
-from engine.networks.bridges import protected_parts
-from engine.networks.street_graph import lightest_edges, weight_matrix
+from engine.networks.streets.bridges import protected_parts
+from engine.networks.streets.graph import lightest_edges, weight_matrix
 
 
 class Paths:

@@ -4,11 +4,20 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
 from types import ModuleType
-from typing import Any, Literal
+from typing import Generic, Literal, TypeVar
+
+import pandas as pd
 
 from engine.problems import Problem
 from engine.study import words
+from engine.study.check import Audit
 from engine.study.params import Params
+from engine.study.progress import Progress
+from engine.study.result import Outcome
+
+Network = TypeVar("Network")
+Settings = TypeVar("Settings", bound=Params)
+ResultTables = Mapping[str, pd.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -59,11 +68,24 @@ class Analysis:
 
 
 @dataclass(frozen=True)
-class Study:
-    """A study. Importing its declaration must stay cheap, so its solvers load on first use.
+class Implementation(Generic[Network, Settings]):
+    """The code of a study.
 
-    In the folder `package`, `solve.py` has `solve(network, params, progress) -> Outcome` and, if
-    it uses compiled kernels, `warm_up()`; `evidence.py` has `cases() -> list[Evidence]`.
+    `solve` answers with the status "best_found" for any plan that it searched for: the runner
+    decides whether that is optimal. `check` gets the same input and the answer's tables, and works
+    out the limits, the objective and the headline KPIs again. `warm_up` compiles the kernels.
+    """
+
+    solve: Callable[[Network, Settings, Progress], Outcome]
+    check: Callable[[Network, Settings, ResultTables, Progress], Audit] | None  # NOT YET PORTED
+    warm_up: Callable[[], None] = lambda: None
+
+
+@dataclass(frozen=True)
+class Study(Generic[Network, Settings]):
+    """A study. Importing its declaration must stay cheap, so `implementation` loads the code.
+
+    In the folder `package`, `evidence.py` has `cases() -> list[Evidence]`.
     """
 
     name: str
@@ -72,14 +94,18 @@ class Study:
     question: str
     summary: str
     publication: str
-    params: type[Params]
+    params: type[Settings]
+    implementation: Callable[[], Implementation[Network, Settings]]
     kpis: tuple[Kpi, ...]
+    # All are checked, and the first screen shows the first five that a result has.
+    headline: tuple[str, ...]
     tables: tuple[Table, ...]
+    plan_table: str  # the table that says what to do; the checker misses none of its rows
     kind: str = ""  # the kind of data; empty if it needs none
     default_example: str = ""
     analyses: tuple[Analysis, ...] = ()
     # Problems that depend on both data and parameters. It may get a network that has others.
-    inspect: Callable[[Any, Any], list[Problem]] | None = None
+    inspect: Callable[[Network, Settings], list[Problem]] | None = None
     # Filled-in values, as `table.column`, that play no part here.
     ignores: tuple[str, ...] = ()
     # Parameters that hold ids from the data, and so are cleared when the user picks other data.
@@ -87,6 +113,10 @@ class Study:
 
     def module(self, name: str) -> ModuleType:
         return import_module(f"{self.package}.{name}")
+
+    def analysis(self, name: str) -> Callable[[Network, Settings, Progress], Outcome]:
+        module = next(item.module for item in self.analyses if item.name == name)
+        return getattr(self.module(module), name)
 
     def kpi(self, name: str) -> Kpi:
         return next(kpi for kpi in self.kpis if kpi.name == name)

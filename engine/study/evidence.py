@@ -8,7 +8,12 @@ Standing = Literal["reproduced", "calibrated", "differs", "inputs unpublished"]
 
 @dataclass(frozen=True)
 class Evidence:
-    """`ours` is computed on the spot, never typed in; None where it cannot be computed."""
+    """`ours` is computed on the spot, never typed in; None where it cannot be computed.
+
+    "reproduced" is for code that serves a page, on inputs that were not read back from the
+    figure; otherwise the case is "calibrated". A case that "differs" names the figure that we
+    `expect` instead, so that it cannot drift unnoticed.
+    """
 
     what: str
     where: str  # the table, example or section of the publication
@@ -18,6 +23,7 @@ class Evidence:
     unit: str = ""
     tolerance: float = 0.0  # absolute
     reason: str = ""
+    expect: float | None = None
 
     @property
     def holds(self) -> bool:
@@ -27,4 +33,7 @@ class Evidence:
         if self.ours is None:
             return False
         agrees = abs(self.ours - self.published) <= self.tolerance
-        return bool(self.reason) and not agrees if self.standing == "differs" else agrees
+        if self.standing != "differs":
+            return agrees
+        as_expected = self.expect is not None and abs(self.ours - self.expect) <= self.tolerance
+        return bool(self.reason) and as_expected and not agrees

@@ -127,9 +127,13 @@ class SearchParams(Params):
     )
 
 
-@cache
 def declared(model: type[BaseModel]) -> Mapping[str, Param]:
     """The parameters of a `Params` class, or the columns of a `Row`; search settings come last."""
+    return _declared(model)  # behind a plain function, whose signature mypy can see
+
+
+@cache
+def _declared(model: type[BaseModel]) -> Mapping[str, Param]:
     found = []
     for name, field in model.model_fields.items():
         spec = next(item for item in field.metadata if isinstance(item, Param))

@@ -29,7 +29,8 @@ class Progress:
     def update(self, fraction: float, text: str | None = None) -> None:
         """Report the share done, from 0 to 1, and what is going on. Raises if cancelled."""
         self.check()
-        self._run.fraction = self._start + self._width * min(max(fraction, 0.0), 1.0)
+        if self._width:
+            self._run.fraction = self._start + self._width * min(max(fraction, 0.0), 1.0)
         if text is not None:
             self._run.text = text
 
@@ -40,6 +41,10 @@ class Progress:
     def part(self, start: float, end: float) -> "Progress":
         """The progress of a step that takes up this stretch of the whole."""
         return Progress(self._run, self._start + self._width * start, self._width * (end - start))
+
+    def silent(self) -> "Progress":
+        """For a step that runs beside others: it heeds Cancel and the clock, but moves no bar."""
+        return Progress(self._run, width=0.0)
 
     def out_of_time(self) -> bool:
         """Whether a search must return what it has. Once true, the result says so."""

@@ -3,12 +3,14 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from html import escape
 from typing import Any, Literal
 
 import pandas as pd
 
 from engine.problems import InputError
 from engine.study.table_json import describe_columns, from_rows, to_rows
+from engine.study.words import number
 
 FORMAT = 1
 Status = Literal["optimal", "best_found", "evaluated", "infeasible", "none_found"]
@@ -64,6 +66,18 @@ class Result(Outcome):
     analysis: str = ""
     assumptions: Sequence[str] = ()
     hit_time_limit: bool = False
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows. KPIs and tables go by the names that a program needs."""
+        caveats = "".join(
+            f"<li>{escape(text)}</li>" for text in (*self.warnings, *self.assumptions)
+        )
+        figures = pd.Series({name: number(value) for name, value in self.kpis.items()}, dtype=str)
+        return (
+            f"<p><b>{escape(self.verdict)}</b><br>{STATUS_WORDS[self.status]}</p><ul>{caveats}</ul>"
+            f"{figures.to_frame().to_html(header=False)}"
+            f"<p>Tables: {escape(', '.join(self.tables) or 'none')}</p>"
+        )
 
     def to_json(self) -> str:
         """Strict JSON: a missing or infinite number is null, and shapes are GeoJSON."""

@@ -1,15 +1,21 @@
-"""Runs one scenario, and holds its study to what it declared."""
+"""Runs one scenario, checks the finished result, and holds its study to what it declared."""
 
 import math
 import threading
 import time
 from collections import defaultdict
+from dataclasses import replace
+from typing import Any
 
+from engine.study.check import CheckFailed, discrepancies, finite
 from engine.study.contract import Study
+from engine.study.params import Params
 from engine.study.progress import Progress
 from engine.study.result import Outcome, Result
 from engine.study.scenario import VERSION, Scenario
+from engine.tolerance import is_proven
 
+_SOLVING_SHARE = 0.95  # of the progress bar; the check takes the rest
 _warm: set[str] = set()
 _warming: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
 
@@ -18,24 +24,26 @@ def warm_up(study: Study) -> None:
     """Load a study's solvers and compile its kernels, once per process."""
     with _warming[study.name]:
         if study.name not in _warm:
-            getattr(study.module("solve"), "warm_up", lambda: None)()
+            study.implementation().warm_up()
             _warm.add(study.name)
 
 
 def solve(scenario: Scenario, progress: Progress | None = None) -> Result:
-    study, data, progress = scenario.study, scenario.data, progress or Progress()
+    study, data = scenario.study, scenario.data
+    progress = progress or Progress()
     progress.update(0, "Preparing the solver (slow only the first time)")
     warm_up(study)
-    modules = {analysis.name: analysis.module for analysis in study.analyses}
-    entry = scenario.analysis or "solve"
-    work = getattr(study.module(modules.get(entry, "solve")), entry)
 
     progress.update(0, "Solving")
+    network = data.network if data else None
     limit_s = progress.start_clock(getattr(scenario.params, "time_limit_s", math.inf))
     started = time.perf_counter()
-    outcome: Outcome = work(data.network if data else None, scenario.params, progress)
+    if scenario.analysis:
+        outcome = study.analysis(scenario.analysis)(network, scenario.params, progress)
+        _check_declared(study, outcome)
+    else:
+        outcome = checked_outcome(study, network, scenario.params, progress)
     seconds = time.perf_counter() - started
-    _check_declared(study, outcome)
 
     warnings = list(outcome.warnings)
     if progress.hit_time_limit:
@@ -54,10 +62,9 @@ def solve(scenario: Scenario, progress: Progress | None = None) -> Result:
         assumptions=[text for key, text in assumed.items() if key not in study.ignores],
         status=outcome.status,
         verdict=outcome.verdict,
-        objective=_finite(outcome.objective),
-        bound=_finite(outcome.bound),
-        # A figure that does not exist, such as a payback that never comes, is left out.
-        kpis={name: float(v) for name, v in outcome.kpis.items() if _finite(v) is not None},
+        objective=finite(outcome.objective),
+        bound=finite(outcome.bound),
+        kpis={name: float(v) for name, v in outcome.kpis.items() if finite(v) is not None},
         tables={name: table.reset_index(drop=True) for name, table in outcome.tables.items()},
         warnings=warnings,
         notes=list(outcome.notes),
@@ -65,8 +72,26 @@ def solve(scenario: Scenario, progress: Progress | None = None) -> Result:
     )
 
 
-def _finite(value: float | None) -> float | None:
-    return float(value) if value is not None and math.isfinite(value) else None
+def checked_outcome(study: Study, network: Any, params: Params, progress: Progress) -> Outcome:
+    """A study's answer, once its checker agrees. Analyses solve their variants through this.
+
+    A plan is "optimal" exactly if its bound has reached its objective, whatever the solver says.
+    """
+    implementation = study.implementation()
+    outcome = implementation.solve(network, params, progress.part(0, _SOLVING_SHARE))
+    _check_declared(study, outcome)
+    if not outcome.feasible:
+        return outcome
+    if implementation.check is None:  # NOT YET PORTED
+        return outcome
+    progress.update(_SOLVING_SHARE, "Checking the plan")
+    audit = implementation.check(network, params, outcome.tables, progress.part(_SOLVING_SHARE, 1))
+    if faults := list(discrepancies(outcome, audit, study.headline)):
+        raise CheckFailed(f"The result of {study.name} fails its check: {'; '.join(faults[:8])}")
+    if outcome.status == "evaluated":
+        return outcome
+    proven = is_proven(outcome.objective, outcome.bound)
+    return replace(outcome, status="optimal" if proven else "best_found")
 
 
 def _check_declared(study: Study, outcome: Outcome) -> None:
@@ -77,4 +102,4 @@ def _check_declared(study: Study, outcome: Outcome) -> None:
         odd = set(table.columns) ^ columns.get(name, set())
         faults += [f"{name}.{column}" for column in sorted(odd)]
     if faults:
-        raise AssertionError(f"{study.name} does not match its declaration: {', '.join(faults)}")
+        raise CheckFailed(f"{study.name} does not match its declaration: {', '.join(faults)}")

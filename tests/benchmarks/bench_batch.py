@@ -18,7 +18,7 @@ def batch(study, data, *flags):
         command = [
             sys.executable,
             "-m",
-            "dashboard.cli",
+            "netcase",
             "batch",
             study,
             f"--data={data}",

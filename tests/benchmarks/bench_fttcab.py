@@ -8,15 +8,15 @@ from scipy.spatial.distance import cdist
 import engine
 from engine.catalogue import study_named
 from engine.fibre.fttcab.evidence import clustering_hits_pct
-from engine.fibre.fttcab.grids import TO_EVERY_CABINET, describe, grid
 from engine.fibre.fttcab.params import FttCabParams
 from engine.fibre.fttcab.planner import activate
-from engine.solvers.rings import clustering, tours
-from engine.solvers.rings.best import best_rings
-from engine.solvers.rings.climbing import climb
-from engine.solvers.rings.cluster_first import cluster_first
-from engine.solvers.rings.insertion import insertion
-from engine.solvers.rings.model import total
+from engine.fibre.fttcab.published.grids import TO_EVERY_CABINET, describe, grid
+from engine.fibre.shared.rings import clustering, tours
+from engine.fibre.shared.rings.best import best_rings
+from engine.fibre.shared.rings.climbing import climb
+from engine.fibre.shared.rings.cluster_first import cluster_first
+from engine.fibre.shared.rings.insertion import insertion
+from engine.fibre.shared.rings.model import total
 from engine.study.progress import Progress
 from engine.study.runner import warm_up
 from tests.benchmarks.bench_ftth_streets import delft

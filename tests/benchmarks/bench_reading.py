@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 import engine
-from engine.networks.synthetic_grid import generate
+from engine.networks.grid.generator import generate
 from tests.benchmarks.harness import measure
 
 TITLE = "reading a grid"

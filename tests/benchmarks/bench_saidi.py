@@ -1,13 +1,13 @@
 from functools import partial
 
 import engine
-from engine.networks.synthetic_grid import generate
-from engine.power.saidi.branch_and_bound import branch_and_bound
+from engine.networks.grid.generator import generate
 from engine.power.saidi.case import Case
 from engine.power.saidi.milp import milp
 from engine.power.saidi.params import SaidiParams
 from engine.power.saidi.planner import solve_exactly
 from engine.power.saidi.programme import Programme
+from engine.power.saidi.published.branch_and_bound import branch_and_bound
 from engine.study.progress import Progress
 from tests.benchmarks.harness import measure
 

@@ -72,7 +72,7 @@ def listening(command, port, env=None, cwd=ROOT):
 
 
 @contextmanager
-def serving(*arguments, port=None, command=(sys.executable, "-m", "dashboard.cli"), **where):
+def serving(*arguments, port=None, command=(sys.executable, "-m", "netcase"), **where):
     port = port or free_port()
     with listening(
         [*command, "serve", "--no-browser", f"--port={port}", *arguments], port, **where

@@ -74,7 +74,7 @@ def test_an_analyst_mends_a_workbook_shares_it_and_scripts_it(visit, tmp_path):
     analyst.close()
     assert visit(link).figures() == figures
 
-    command = [sys.executable, "-m", "dashboard.cli", "run", "--scenario", link, "--json"]
+    command = [sys.executable, "-m", "netcase", "run", "--scenario", link, "--json"]
     printed = subprocess.check_output([*command, "--no-cache"], cwd=ROOT)
     assert json.loads(printed)["verdict"] == figures[0]
     assert engine.run("saidi", workbook).verdict == figures[0]

@@ -1,6 +1,6 @@
 import pytest
 
-from dashboard.policy import Policy
+from dashboard.server.policy import Policy
 
 AUTH = '[auth]\nclient_id = "x"\n'
 
@@ -9,7 +9,7 @@ AUTH = '[auth]\nclient_id = "x"\n'
 def never_serves(monkeypatch):
     """Should a guard fail, the test ends here and no socket is opened."""
     monkeypatch.setattr(
-        "dashboard.server._check_free", lambda *_: pytest.fail("it would have served")
+        "dashboard.server.start._check_free", lambda *_: pytest.fail("it would have served")
     )
 
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from engine.fibre.dnpv.params import DnpvParams
+from engine.fibre.shared.cost_model.network_cost import Area, outside_home, step_costs, total
 from engine.networks.arrays import Floats
-from engine.solvers.fibre_cost.network_cost import Area, outside_home, step_costs, total
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import pairwise
 from typing import Any, Literal
 
-from engine.study.fibre_area import repeated
+from engine.fibre.shared.economics_params import repeated
 from engine.study.params import Params, Row, param
 from engine.study.words import count
 

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Literal
 
 from engine.fibre.dnpv.market_params import MarketParams, rows
-from engine.study import fibre_area
+from engine.fibre.shared import economics_params as fibre_area
 from engine.study.params import SEARCH_GROUP, Row, SearchParams, param
 
 CONSTRAINTS = {"adoption": "Demand", "labour": "Labour", "budget": "Budget"}

@@ -8,8 +8,8 @@ from engine.fibre.dnpv.draws import sample
 from engine.fibre.dnpv.optimise import NoPlanError, Optimum, chosen
 from engine.fibre.dnpv.params import BASELINES, CONSTRAINTS, DnpvParams
 from engine.fibre.dnpv.valuation import Model, Value, dnpv_of_draws
-from engine.solvers.fibre_cost.network_cost import Area, estimates
-from engine.study.fibre_area import planned_sentences
+from engine.fibre.shared.cost_model.network_cost import Area, estimates
+from engine.fibre.shared.economics_params import planned_sentences
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import money, number

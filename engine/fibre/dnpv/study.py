@@ -2,8 +2,8 @@
 
 from engine.fibre.dnpv.market_params import AREAS, SERVICES
 from engine.fibre.dnpv.params import BASELINES, DnpvParams
-from engine.study.contract import Analysis, Kpi, Study, Table
-from engine.study.fibre_area import ESTIMATE_KPIS, PUBLICATION
+from engine.fibre.shared.economics_params import ESTIMATE_KPIS, PUBLICATION
+from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 
 ROLLOUTS = {
     "plan": "This roll-out",
@@ -214,6 +214,13 @@ TABLES = (
     ),
 )
 
+
+def _implementation() -> Implementation[None, DnpvParams]:
+    from engine.fibre.dnpv.solve import solve
+
+    return Implementation(solve, None)
+
+
 STUDY = Study(
     name="ftth-dnpv",
     package=__package__,
@@ -225,6 +232,9 @@ STUDY = Study(
     ),
     publication=PUBLICATION,
     params=DnpvParams,
+    implementation=_implementation,
+    headline=("dnpv_eur", "market_share_pct", "investment_eur", "coverage_pct", "over_nothing_eur"),
+    plan_table="years",
     kpis=KPIS,
     tables=TABLES,
     analyses=(

@@ -9,12 +9,12 @@ import pandas as pd
 from engine.fibre.fttcab.activation import ACTIVE
 from engine.fibre.fttcab.area import Area
 from engine.fibre.fttcab.exact import widest
-from engine.fibre.fttcab.heuristic import random_plans
 from engine.fibre.fttcab.params import ACTIVATIONS, METHODS, FttCabParams
 from engine.fibre.fttcab.planner import RANDOM_DRAWS, activate
+from engine.fibre.fttcab.published.heuristic import random_plans
 from engine.fibre.fttcab.solve import checked_plan, gap_pct, out_of_reach, whole_plan
 from engine.networks.arrays import Ints
-from engine.networks.streets import Streets
+from engine.networks.streets.model import Streets
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import count, money, number

@@ -9,10 +9,10 @@ import pandas as pd
 
 from engine.fibre.fttcab.activation import Activation
 from engine.fibre.fttcab.params import FttCabParams
+from engine.fibre.shared.copper import Copper
 from engine.networks.arrays import Floats, Ints
-from engine.networks.streets import Streets
+from engine.networks.streets.model import Streets
 from engine.problems import InputError, listing
-from engine.solvers.copper import Copper
 from engine.solvers.street_paths import Paths
 
 _MOST_PARTNERS = 10

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from engine.solvers.rings.checker import ring_violations
+from engine.fibre.shared.rings.checker import ring_violations
 
 
 def violations(area: Any, plan: Any, cost_eur: float) -> list[str]:

@@ -4,10 +4,10 @@ from statistics import fmean
 
 import numpy as np
 
-from engine.fibre.fttcab.grids import TO_EVERY_CABINET, describe, grid
-from engine.solvers.rings import clustering
-from engine.solvers.rings.insertion import insertion
-from engine.solvers.rings.model import total
+from engine.fibre.fttcab.published.grids import TO_EVERY_CABINET, describe, grid
+from engine.fibre.shared.rings import clustering
+from engine.fibre.shared.rings.insertion import insertion
+from engine.fibre.shared.rings.model import total
 from engine.study.evidence import Evidence
 from engine.study.progress import Progress
 

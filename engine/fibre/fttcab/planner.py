@@ -5,20 +5,21 @@ from functools import partial
 
 import numpy as np
 
-from engine.fibre.fttcab import exact, heuristic
+from engine.fibre.fttcab import exact
 from engine.fibre.fttcab.activation import ACTIVE, Activation
 from engine.fibre.fttcab.area import Area
 from engine.fibre.fttcab.params import FttCabParams
+from engine.fibre.fttcab.published import heuristic
+from engine.fibre.shared.rings.best import best_rings
+from engine.fibre.shared.rings.climbing import climb
+from engine.fibre.shared.rings.cluster_first import cluster_first
+from engine.fibre.shared.rings.exact import exact_ring
+from engine.fibre.shared.rings.insertion import insertion
+from engine.fibre.shared.rings.layout import Layout, by_mesh, lay_out
+from engine.fibre.shared.rings.model import Ring, RingProblem, total
+from engine.fibre.shared.rings.sharing import share_trenches
 from engine.networks.arrays import Floats, Ints
 from engine.problems import InputError
-from engine.solvers.rings.best import best_rings
-from engine.solvers.rings.climbing import climb
-from engine.solvers.rings.cluster_first import cluster_first
-from engine.solvers.rings.exact import exact_ring
-from engine.solvers.rings.insertion import insertion
-from engine.solvers.rings.layout import Layout, by_mesh, lay_out
-from engine.solvers.rings.model import Ring, RingProblem, total
-from engine.solvers.rings.sharing import share_trenches
 from engine.study.progress import Progress
 
 RANDOM_DRAWS = 1000

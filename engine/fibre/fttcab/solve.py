@@ -12,10 +12,10 @@ from engine.fibre.fttcab.feedback import weigh_fibre
 from engine.fibre.fttcab.params import FttCabParams
 from engine.fibre.fttcab.planner import Plan, activate, connect, fibre_eur, fibre_metres
 from engine.fibre.fttcab.tables import plan_tables
+from engine.fibre.shared.rings.model import compile_kernel
 from engine.networks.arrays import Ints
-from engine.networks.streets import Streets
+from engine.networks.streets.model import Streets
 from engine.problems import listing
-from engine.solvers.rings.model import compile_kernel
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import count, money, number

@@ -1,7 +1,8 @@
 """What the FttCab study takes and gives."""
 
 from engine.fibre.fttcab.params import FttCabParams
-from engine.study.contract import Analysis, Kpi, Study, Table
+from engine.networks.streets.model import Streets
+from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 
 _EDGE = ("street", "length_m", "duct", "geometry")
 _ALONE = {"cost_alone_eur": "Cost without shared trenches (EUR)"}
@@ -92,6 +93,13 @@ TABLES = (
     ),
 )
 
+
+def _implementation() -> Implementation[Streets, FttCabParams]:
+    from engine.fibre.fttcab.solve import solve, warm_up
+
+    return Implementation(solve, None, warm_up)
+
+
 STUDY = Study(
     name="fttcab",
     package="engine.fibre.fttcab",
@@ -101,6 +109,15 @@ STUDY = Study(
     "cut.",
     publication="Phillipson (2014), Efficient Algorithms for Infrastructure Networks, chapter 2",
     params=FttCabParams,
+    implementation=_implementation,
+    headline=(
+        "cost_eur",
+        "cost_per_home_eur",
+        "coverage_pct",
+        "active_cabinets",
+        "unprotected_cabinets",
+    ),
+    plan_table="cabinets",
     kpis=KPIS,
     tables=TABLES,
     kind="streets",

@@ -7,7 +7,7 @@ import shapely
 from engine.fibre.fttcab.activation import ACTIVE
 from engine.fibre.fttcab.area import Area
 from engine.fibre.fttcab.planner import Plan, fibre_metres
-from engine.networks.street_graph import straight_lines
+from engine.networks.streets.graph import straight_lines
 
 
 def bill(area: Area, plan: Plan) -> pd.DataFrame:

@@ -11,12 +11,12 @@ import pandas as pd
 
 from engine.fibre.fttcurb.area import Area
 from engine.fibre.fttcurb.params import METHODS, TOPOLOGIES, FttCurbParams
-from engine.fibre.fttcurb.simulation import break_even_nodes, mean_lengths
+from engine.fibre.fttcurb.published.simulation import break_even_nodes, mean_lengths
 from engine.fibre.fttcurb.solve import JMS_CAVEAT, checked_plan, least_lost, refusal, status_of
 from engine.fibre.fttcurb.study import STUDY, SUMMARY
 from engine.fibre.fttcurb.tables import kpis
-from engine.networks.streets import Streets
-from engine.solvers.copper import Copper
+from engine.fibre.shared.copper import Copper
+from engine.networks.streets.model import Streets
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import money

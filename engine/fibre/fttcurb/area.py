@@ -7,10 +7,10 @@ import numpy as np
 from engine.fibre.fttcurb.model import NO_LIMIT, Location, Rules, Tree
 from engine.fibre.fttcurb.params import FttCurbParams
 from engine.fibre.fttcurb.splices import Splices, site_names, sites_named, splices_of
+from engine.fibre.shared.copper import Copper
 from engine.networks.arrays import Floats
-from engine.networks.streets import Streets
+from engine.networks.streets.model import Streets
 from engine.problems import InputError, listing
-from engine.solvers.copper import Copper
 from engine.solvers.street_paths import Paths
 
 _SIZES = {"16_and_48": (16, 48), "16": (16, 16), "48": (48, 48)}

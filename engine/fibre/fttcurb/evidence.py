@@ -2,7 +2,7 @@
 
 from engine.fibre.fttcurb.params import FttCurbParams
 from engine.fibre.fttcurb.planner import investment_eur
-from engine.fibre.fttcurb.simulation import break_even_nodes, mean_lengths
+from engine.fibre.fttcurb.published.simulation import break_even_nodes, mean_lengths
 from engine.study.evidence import Evidence
 
 # The table; homes (rounded), trench, ports and nodes; the total, per home, port use and trench

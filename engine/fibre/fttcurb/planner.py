@@ -7,9 +7,9 @@ import numpy as np
 
 from engine.fibre.fttcurb import fibre
 from engine.fibre.fttcurb.area import Area
-from engine.fibre.fttcurb.heuristics import heuristic
 from engine.fibre.fttcurb.kernels import serve
 from engine.fibre.fttcurb.params import FttCurbParams
+from engine.fibre.fttcurb.published.heuristics import heuristic
 from engine.fibre.fttcurb.recursion import cheapest
 from engine.fibre.fttcurb.rings import rings
 from engine.networks.arrays import Flags, Ints

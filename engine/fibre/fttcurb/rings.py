@@ -8,12 +8,12 @@ import numpy as np
 
 from engine.fibre.fttcurb.area import Area
 from engine.fibre.fttcurb.fibre import Fibre
+from engine.fibre.shared.rings.best import best_rings
+from engine.fibre.shared.rings.model import NO_EDGES, Ring, RingProblem
+from engine.fibre.shared.rings.sharing import share_trenches
+from engine.fibre.shared.rings.tours import savings_tours
 from engine.networks.arrays import Flags, Floats, Ints
-from engine.networks.bridges import protected_parts
-from engine.solvers.rings.best import best_rings
-from engine.solvers.rings.model import NO_EDGES, Ring, RingProblem
-from engine.solvers.rings.sharing import share_trenches
-from engine.solvers.rings.tours import savings_tours
+from engine.networks.streets.bridges import protected_parts
 from engine.study.progress import Progress
 
 _RINGS_PER_GROUP = 5  # an area is ringed group by group, each this many full rings at most

@@ -12,8 +12,8 @@ from engine.fibre.fttcurb.model import Location, Tree
 from engine.fibre.fttcurb.params import TOPOLOGIES, FttCurbParams
 from engine.fibre.fttcurb.planner import Plan, find_plan
 from engine.fibre.fttcurb.recursion import cheapest
-from engine.networks.streets import Streets
-from engine.solvers.rings.model import compile_kernel
+from engine.fibre.shared.rings.model import compile_kernel
+from engine.networks.streets.model import Streets
 from engine.study.progress import Progress
 from engine.study.result import Outcome, Status
 from engine.study.words import count, money

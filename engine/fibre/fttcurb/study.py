@@ -1,8 +1,9 @@
 """What the FttCurb study takes and gives."""
 
 from engine.fibre.fttcurb.params import METHODS, RULES, TOPOLOGIES, FttCurbParams
-from engine.study.contract import Analysis, Kpi, Study, Table
-from engine.study.fibre_area import PUBLICATION
+from engine.fibre.shared.economics_params import PUBLICATION
+from engine.networks.streets.model import Streets
+from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 from engine.study.result import STATUS_WORDS
 
 PARTS = ("digging_eur", "ports_eur", "manholes_eur", "fines_eur")
@@ -79,6 +80,13 @@ TABLES = (
     ),
 )
 
+
+def _implementation() -> Implementation[Streets, FttCurbParams]:
+    from engine.fibre.fttcurb.solve import solve, warm_up
+
+    return Implementation(solve, None, warm_up)
+
+
 STUDY = Study(
     name="fttcurb",
     package="engine.fibre.fttcurb",
@@ -88,6 +96,16 @@ STUDY = Study(
     "cabinets.",
     publication=PUBLICATION,
     params=FttCurbParams,
+    implementation=_implementation,
+    headline=(
+        "cost_eur",
+        "cost_per_home_eur",
+        "coverage_pct",
+        "nodes",
+        "unprotected_nodes",
+        "trench_m",
+    ),
+    plan_table="nodes",
     kpis=KPIS,
     tables=TABLES,
     kind="streets",

@@ -6,11 +6,11 @@ import pandas as pd
 from engine.fibre.migration.params import MigrationParams
 from engine.fibre.migration.paths import Paths
 from engine.fibre.migration.ring import allocate, dimension
-from engine.networks.districts import Districts
+from engine.fibre.shared.cost_model.geometry import homes_on_grid, ring_length
+from engine.fibre.shared.cost_model.network_cost import outside_home, spacing_m
+from engine.fibre.shared.economics_params import FEWEST_POINTS
+from engine.networks.districts.model import Districts
 from engine.solvers.discounting import roots
-from engine.solvers.fibre_cost.geometry import homes_on_grid, ring_length
-from engine.solvers.fibre_cost.network_cost import outside_home, spacing_m
-from engine.study.fibre_area import FEWEST_POINTS
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import count, money, number

@@ -6,7 +6,7 @@ from engine.fibre.migration.params import MigrationParams
 from engine.fibre.migration.paths import Paths
 from engine.fibre.migration.ring import dimension
 from engine.fibre.migration.study import CITY_PLANS_EUR_PER_HOME
-from engine.solvers.fibre_cost.network_cost import outside_home, total
+from engine.fibre.shared.cost_model.network_cost import outside_home, total
 from engine.study.evidence import Evidence
 
 RING_HOMES = 2304

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from engine.study import fibre_area
+from engine.fibre.shared import economics_params as fibre_area
 from engine.study.params import param
 
 _year = partial(

@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 
 from engine.fibre.migration.params import MigrationParams
-from engine.networks.arrays import Floats
-from engine.solvers.discounting import annuity, discount
-from engine.solvers.fibre_cost.geometry import homes_on_grid
-from engine.solvers.fibre_cost.network_cost import (
+from engine.fibre.shared.cost_model.geometry import homes_on_grid
+from engine.fibre.shared.cost_model.network_cost import (
     Area,
     Costs,
     longest_copper_m,
@@ -17,7 +15,9 @@ from engine.solvers.fibre_cost.network_cost import (
     step_costs,
     total,
 )
-from engine.study.fibre_area import FEWEST_POINTS
+from engine.fibre.shared.economics_params import FEWEST_POINTS
+from engine.networks.arrays import Floats
+from engine.solvers.discounting import annuity, discount
 
 
 @dataclass(frozen=True, eq=False)

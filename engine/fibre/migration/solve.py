@@ -6,9 +6,9 @@ import pandas as pd
 from engine.fibre.migration.checker import check
 from engine.fibre.migration.params import MigrationParams
 from engine.fibre.migration.paths import Paths
-from engine.networks.districts import Districts
-from engine.solvers.fibre_cost.network_cost import estimates, total
-from engine.study.fibre_area import planned_sentences
+from engine.fibre.shared.cost_model.network_cost import estimates, total
+from engine.fibre.shared.economics_params import planned_sentences
+from engine.networks.districts.model import Districts
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import count, money, number

@@ -1,8 +1,9 @@
 """What the migration study declares."""
 
 from engine.fibre.migration.params import MigrationParams
-from engine.study.contract import Analysis, Kpi, Study, Table
-from engine.study.fibre_area import ESTIMATE_KPIS, PUBLICATION
+from engine.fibre.shared.economics_params import ESTIMATE_KPIS, PUBLICATION
+from engine.networks.districts.model import Districts
+from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 
 PATHS = {"gradual": "Through Hybrid FttH", "direct": "Full FttH now"}
 STEPS = {
@@ -190,6 +191,13 @@ TABLES = (
     Table("allocation", "Cabinets by PoP", ("cabinet", "pop", "homes", "distance_m"), _LABELS),
 )
 
+
+def _implementation() -> Implementation[Districts, MigrationParams]:
+    from engine.fibre.migration.solve import solve
+
+    return Implementation(solve, None)
+
+
 STUDY = Study(
     name="ftth-migration",
     package=__package__,
@@ -201,6 +209,15 @@ STUDY = Study(
     ),
     publication=PUBLICATION,
     params=MigrationParams,
+    implementation=_implementation,
+    headline=(
+        "gradual_pv_eur_per_home",
+        "direct_pv_eur_per_home",
+        "longest_copper_m",
+        "homes_in_reach_pct",
+        "districts_saving_eur",
+    ),
+    plan_table="costs",
     kpis=KPIS,
     tables=TABLES,
     kind="districts",

@@ -9,7 +9,7 @@ import pandas as pd
 from engine.fibre.points.params import FEEDERS, METHODS, PointsParams
 from engine.fibre.points.pixels import Pixels, pixels_of
 from engine.fibre.points.solve import checked_plan, cost_parts, location, refusal
-from engine.networks.streets import Streets
+from engine.networks.streets.model import Streets
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import count, money

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from engine.fibre.shared.rings.tours import savings_tours
 from engine.networks.arrays import Floats, Ints
-from engine.solvers.rings.tours import savings_tours
 
 OFFICE = -1
 

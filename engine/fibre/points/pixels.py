@@ -10,8 +10,8 @@ from scipy.spatial.distance import cdist
 
 from engine.fibre.points.params import PointsParams
 from engine.networks.arrays import Flags, Floats, Ints, Texts
-from engine.networks.street_graph import StreetGraph
-from engine.networks.streets import Streets
+from engine.networks.streets.graph import StreetGraph
+from engine.networks.streets.model import Streets
 from engine.problems import InputError, Problem, listing
 from engine.solvers.street_paths import Paths
 from engine.study.progress import Progress

@@ -6,10 +6,10 @@ import numpy as np
 
 from engine.fibre.points.bound import lagrangian
 from engine.fibre.points.exact import exact
-from engine.fibre.points.jms import jms
 from engine.fibre.points.local_search import completed, local_search
 from engine.fibre.points.model import Location, Plan
 from engine.fibre.points.params import PointsParams
+from engine.fibre.points.published.jms import jms
 from engine.study.progress import Progress
 
 # Variables up to which `best` tries for a proof; beyond them, HiGHS takes more than seconds.

@@ -14,9 +14,9 @@ from engine.fibre.points.params import PointsParams
 from engine.fibre.points.pixels import Pixels, pixels_of
 from engine.fibre.points.planner import Found, find_plan
 from engine.fibre.points.true_rings import with_true_rings
-from engine.networks.streets import Streets
+from engine.fibre.shared.rings.model import compile_kernel
+from engine.networks.streets.model import Streets
 from engine.problems import listing
-from engine.solvers.rings.model import compile_kernel
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import count, money

@@ -1,8 +1,9 @@
 """What the study of concentration points takes and gives."""
 
 from engine.fibre.points.params import FEEDERS, METHODS, PointsParams
-from engine.study.contract import Analysis, Kpi, Study, Table
-from engine.study.fibre_area import PUBLICATION
+from engine.fibre.shared.economics_params import PUBLICATION
+from engine.networks.streets.model import Streets
+from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 from engine.study.result import STATUS_WORDS
 
 _PARTS = ("sites_eur", "equipment_eur", "fibre_eur", "feeder_eur")
@@ -48,6 +49,13 @@ TABLES = (
     ),
 )
 
+
+def _implementation() -> Implementation[Streets, PointsParams]:
+    from engine.fibre.points.solve import solve, warm_up
+
+    return Implementation(solve, None, warm_up)
+
+
 STUDY = Study(
     name="ftth-points",
     package="engine.fibre.points",
@@ -57,6 +65,15 @@ STUDY = Study(
     "homes they serve.",
     publication=PUBLICATION,
     params=PointsParams,
+    implementation=_implementation,
+    headline=(
+        "cost_eur",
+        "cost_per_home_eur",
+        "open_points",
+        "fibre_per_home_m",
+        "module_fill_pct",
+    ),
+    plan_table="points",
     kpis=KPIS,
     tables=TABLES,
     kind="streets",

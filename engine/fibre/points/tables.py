@@ -8,7 +8,7 @@ from engine.fibre.points.model import Location, Plan
 from engine.fibre.points.params import PointsParams
 from engine.fibre.points.pixels import Pixels
 from engine.networks.arrays import Floats, Ints
-from engine.networks.streets import Streets
+from engine.networks.streets.model import Streets
 
 
 def bill(pixels: Pixels, case: Location, plan: Plan, params: PointsParams) -> pd.DataFrame:

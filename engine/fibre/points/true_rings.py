@@ -8,11 +8,11 @@ import numpy as np
 from engine.fibre.points.feeders import OFFICE
 from engine.fibre.points.model import Location, Plan
 from engine.fibre.points.pixels import Pixels
+from engine.fibre.shared.rings.best import best_rings
+from engine.fibre.shared.rings.checker import ring_violations
+from engine.fibre.shared.rings.layout import Layout, by_mesh, lay_out
+from engine.fibre.shared.rings.model import Ring, RingProblem
 from engine.networks.arrays import Ints
-from engine.solvers.rings.best import best_rings
-from engine.solvers.rings.checker import ring_violations
-from engine.solvers.rings.layout import Layout, by_mesh, lay_out
-from engine.solvers.rings.model import Ring, RingProblem
 from engine.study.progress import Progress
 
 _ITERATIONS = 1000

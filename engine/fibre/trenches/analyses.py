@@ -7,7 +7,7 @@ import pandas as pd
 from engine.fibre.trenches.params import METHODS, TrenchParams
 from engine.fibre.trenches.sections import sections_of
 from engine.fibre.trenches.works import planned
-from engine.networks.streets import Streets
+from engine.networks.streets.model import Streets
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import money

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import dijkstra
 from engine.fibre.trenches import tree_kernels
 from engine.fibre.trenches.model import Graph, Plan
 from engine.networks.arrays import Flags, Floats, Ints
-from engine.networks.street_graph import weight_matrix
+from engine.networks.streets.graph import weight_matrix
 from engine.study.progress import Progress
 
 _SLICE = 5_000_000  # edges visited between two looks at the clock

@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import connected_components
 
 from engine.fibre.trenches.model import Graph
 from engine.networks.arrays import Flags, Ints
-from engine.networks.street_graph import lightest_edges, weight_matrix
+from engine.networks.streets.graph import lightest_edges, weight_matrix
 
 
 @dataclass(frozen=True, eq=False)

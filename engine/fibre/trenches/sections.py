@@ -10,9 +10,9 @@ from numba import njit
 from scipy.sparse.csgraph import dijkstra
 
 from engine.networks.arrays import Floats, Ints
-from engine.networks.bridges import protected_parts
-from engine.networks.street_graph import StreetGraph
-from engine.networks.streets import ROAD_CLASSES, Places, Streets
+from engine.networks.streets.bridges import protected_parts
+from engine.networks.streets.graph import StreetGraph
+from engine.networks.streets.model import ROAD_CLASSES, Places, Streets
 from engine.study.progress import Progress
 
 _SLICE = 500  # detours between two looks at the clock

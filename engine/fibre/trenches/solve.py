@@ -9,7 +9,7 @@ from engine.fibre.trenches.planner import Search, find_plan
 from engine.fibre.trenches.sections import sections_of, ways_round
 from engine.fibre.trenches.tree_kernels import switch
 from engine.fibre.trenches.works import Works, planned
-from engine.networks.streets import Streets
+from engine.networks.streets.model import Streets
 from engine.problems import listing
 from engine.study.progress import Progress
 from engine.study.result import Outcome

@@ -1,10 +1,10 @@
 """What the study of trenches takes and gives."""
 
+from engine.fibre.shared.economics_params import PUBLICATION
 from engine.fibre.trenches.params import METHODS, TrenchParams
-from engine.networks.streets import Streets
+from engine.networks.streets.model import Streets
 from engine.problems import Problem
-from engine.study.contract import Analysis, Kpi, Study, Table
-from engine.study.fibre_area import PUBLICATION
+from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 from engine.study.result import STATUS_WORDS
 
 TECHNIQUES = {"dig": "Dig", "drill": "Drill", "co_lay": "Co-lay", "duct": "Use the duct"}
@@ -99,6 +99,13 @@ TABLES = (
     ),
 )
 
+
+def _implementation() -> Implementation[Streets, TrenchParams]:
+    from engine.fibre.trenches.solve import solve, warm_up
+
+    return Implementation(solve, None, warm_up)
+
+
 STUDY = Study(
     name="ftth-trenches",
     package="engine.fibre.trenches",
@@ -108,6 +115,9 @@ STUDY = Study(
     "the nuisance to traffic, shops and residents.",
     publication=PUBLICATION,
     params=TrenchParams,
+    implementation=_implementation,
+    headline=("direct_cost_eur", "social_cost_eur", "cost_per_home_eur", "trench_km", "drillings"),
+    plan_table="trenches",
     kpis=KPIS,
     tables=TABLES,
     kind="streets",

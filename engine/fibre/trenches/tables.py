@@ -9,7 +9,7 @@ from engine.fibre.trenches.sections import Sections
 from engine.fibre.trenches.works import Works
 from engine.networks.arrays import Ints
 from engine.networks.space import Shapes
-from engine.networks.street_graph import straight_lines
+from engine.networks.streets.graph import straight_lines
 
 WAITING = "Income lost by waiting"
 _VERBS = {"dig": "Digging", "drill": "Drilling", "co_lay": "Co-laying", "duct": "Existing duct"}

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from engine.networks.homes import REACTANCE_OHM_PER_M
+from engine.networks.homes.model import REACTANCE_OHM_PER_M
 from engine.power.coincidence.params import CoincidenceParams
 from engine.power.coincidence.planner import Plan
-from engine.solvers.low_voltage_flow import cable_flow
+from engine.power.shared.low_voltage_flow import cable_flow
 
 
 def drop_and_loading_pct(plan: Plan, params: CoincidenceParams) -> tuple[float, float]:

@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from engine.networks.homes import Homes
-from engine.networks.synthetic_homes import scattered
+from engine.networks.homes.generator import scattered
+from engine.networks.homes.model import Homes
 from engine.power.coincidence import demand, sizing, tables, verdict
 from engine.power.coincidence.area import Area, area_of, transformers
 from engine.power.coincidence.model import cost_of

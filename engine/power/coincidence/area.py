@@ -9,9 +9,9 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
 from engine.networks.arrays import Flags, Floats, Ints, Texts
-from engine.networks.homes import NOMINAL_KV, Homes, Routes
+from engine.networks.homes.model import NOMINAL_KV, Homes, Routes
 from engine.networks.space import Shapes
-from engine.networks.street_graph import lightest_edges, straight_lines, weight_matrix
+from engine.networks.streets.graph import lightest_edges, straight_lines, weight_matrix
 from engine.power.coincidence.params import CoincidenceParams
 from engine.problems import InputError
 

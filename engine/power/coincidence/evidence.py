@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from engine.power.coincidence import experiments
 from engine.power.coincidence.params import METHODS, SCENARIOS, STARTS
+from engine.power.coincidence.published import experiments
 from engine.study.evidence import Evidence
 from engine.study.progress import Progress
 

@@ -9,15 +9,16 @@ from threading import Lock
 from typing import TypeVar
 
 from engine.networks.arrays import Ints
-from engine.networks.homes import Homes
-from engine.power.coincidence import bounds, checker, layouts, milp, proofs, sizing
+from engine.networks.homes.model import Homes
+from engine.power.coincidence import bounds, checker, layouts, proofs, sizing
 from engine.power.coincidence.annealing import anneal
 from engine.power.coincidence.area import Area, area_of, transformers
 from engine.power.coincidence.catalogue import catalogue
 from engine.power.coincidence.demand import Demand
-from engine.power.coincidence.improvers import improve
 from engine.power.coincidence.model import Case, Design, Found, cheapest
 from engine.power.coincidence.params import CoincidenceParams
+from engine.power.coincidence.published import milp
+from engine.power.coincidence.published.improvers import improve
 from engine.problems import InputError
 from engine.study.progress import Progress
 

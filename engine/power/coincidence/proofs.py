@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from engine.networks.arrays import Ints
-from engine.networks.street_graph import weight_matrix
+from engine.networks.streets.graph import weight_matrix
 from engine.power.coincidence import fronts, kernels, layouts, sizing
 from engine.power.coincidence.area import Area
 from engine.power.coincidence.model import Case, Design, Found, cheapest, cost_of

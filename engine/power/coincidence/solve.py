@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from engine.networks.homes import Homes
+from engine.networks.homes.model import Homes
 from engine.power.coincidence import demand, standing, tables, verdict
 from engine.power.coincidence.ac_check import drop_and_loading_pct
 from engine.power.coincidence.area import Area, transformers

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from engine.networks.arrays import Flags, Floats, Texts
-from engine.networks.homes import Homes
+from engine.networks.homes.model import Homes
 from engine.networks.space import Shapes
-from engine.networks.street_graph import weight_matrix
+from engine.networks.streets.graph import weight_matrix
 from engine.power.coincidence import kernels, sizing
 from engine.power.coincidence.area import Area
 from engine.power.coincidence.catalogue import Catalogue, capacity_kw, catalogue

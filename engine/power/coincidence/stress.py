@@ -5,7 +5,7 @@ import pandas as pd
 import shapely
 
 from engine.networks.arrays import Flags, Floats
-from engine.networks.homes import Homes
+from engine.networks.homes.model import Homes
 from engine.power.coincidence import demand, verdict
 from engine.power.coincidence.area import area_of, transformers
 from engine.power.coincidence.params import CoincidenceParams

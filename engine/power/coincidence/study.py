@@ -1,9 +1,9 @@
 """What the coincidence study takes and gives."""
 
-from engine.networks.homes import Homes
+from engine.networks.homes.model import Homes
 from engine.power.coincidence.params import METHODS, SCENARIOS, SIZERS, STARTS, CoincidenceParams
 from engine.problems import Problem
-from engine.study.contract import Analysis, Kpi, Study, Table
+from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 from engine.study.result import STATUS_WORDS
 
 
@@ -134,6 +134,13 @@ TABLES = (
     ),
 )
 
+
+def _implementation() -> Implementation[Homes, CoincidenceParams]:
+    from engine.power.coincidence.solve import solve, warm_up
+
+    return Implementation(solve, None, warm_up)
+
+
 STUDY = Study(
     name="coincidence",
     package="engine.power.coincidence",
@@ -144,6 +151,9 @@ STUDY = Study(
     publication="Schlüter (2021), Electricity Distribution Network Design Under Changing Demand "
     "Patterns in Modern Electricity Systems",
     params=CoincidenceParams,
+    implementation=_implementation,
+    headline=("cost", "cost_per_home", "cost_per_home_year", "length_m", "built_cost", "branches"),
+    plan_table="cables",
     kpis=KPIS,
     tables=TABLES,
     kind="homes",
@@ -153,7 +163,7 @@ STUDY = Study(
         Analysis("levers", "What smart charging and a feed-in cap are worth"),
         Analysis("densities", "The increase by density and size"),
         Analysis("methods", "The methods side by side"),
-        Analysis("experiments", "The publication's experiments", "experiments"),
+        Analysis("experiments", "The publication's experiments", "published.experiments"),
     ),
     inspect=inspect,
 )

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from engine.networks.homes import Homes
+from engine.networks.homes.model import Homes
 from engine.power.coincidence.demand import Demand
 from engine.power.coincidence.params import CoincidenceParams
 from engine.power.coincidence.planner import Plan

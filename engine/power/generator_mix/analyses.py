@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from engine.networks.arrays import Floats
-from engine.networks.district import District
-from engine.power.generator_mix import calibration as losses
+from engine.networks.district.model import District
 from engine.power.generator_mix.builder import Builder
 from engine.power.generator_mix.model import Flows, by_rule
 from engine.power.generator_mix.params import MixParams
+from engine.power.generator_mix.published import calibration as losses
 from engine.power.generator_mix.solve import CAUSES, Case, planned
 from engine.study.progress import Progress
 from engine.study.result import Outcome

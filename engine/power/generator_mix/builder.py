@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from engine.networks.arrays import Floats, Ints
-from engine.networks.district import District
-from engine.power.generator_mix import calibration
+from engine.networks.district.model import District
 from engine.power.generator_mix.model import Battery, Model
 from engine.power.generator_mix.params import MixParams
 from engine.power.generator_mix.profiles import HOUSEHOLDS, Calendar
+from engine.power.generator_mix.published import calibration
 from engine.problems import InputError
 
 GENERATORS = ("chp", "pv", "wind")

@@ -1,8 +1,8 @@
 """Phillipson (2014), section 4.2, beside our figures."""
 
-from engine.power.generator_mix import calibration
 from engine.power.generator_mix.model import literal_size
 from engine.power.generator_mix.params import MixParams
+from engine.power.generator_mix.published import calibration
 from engine.power.generator_mix.solve import Case, planned
 from engine.readers.examples import examples, load_example
 from engine.study.evidence import Evidence

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from engine.networks.arrays import Floats, Ints
-from engine.networks.district import District
+from engine.networks.district.model import District
 from engine.networks.profiles import STEPS_PER_DAY, profile
 from engine.power.generator_mix.params import MixParams
 

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from engine.networks.arrays import Floats
-from engine.networks.district import District
+from engine.networks.district.model import District
 from engine.power.generator_mix import checker, planner
 from engine.power.generator_mix.builder import GENERATORS, Builder
 from engine.power.generator_mix.checker import TOLERANCE_KWH, Audit, Sums

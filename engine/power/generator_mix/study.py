@@ -1,7 +1,8 @@
 """What the generator mix study takes and gives."""
 
+from engine.networks.district.model import District
 from engine.power.generator_mix.params import MixParams
-from engine.study.contract import Analysis, Kpi, Study, Table
+from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 
 _PERIOD = "Over the period that was planned on."
 KPIS = (
@@ -93,6 +94,13 @@ TABLES = (
     Table("calibration", "Simulated losses", ("flow", "flow_kwh", "loss_kwh"), for_drawing=True),
 )
 
+
+def _implementation() -> Implementation[District, MixParams]:
+    from engine.power.generator_mix.solve import solve
+
+    return Implementation(solve, None)
+
+
 STUDY = Study(
     name="generator-mix",
     package="engine.power.generator_mix",
@@ -101,6 +109,15 @@ STUDY = Study(
     summary="Finds the mix of micro-CHP, solar and wind in a district that loses the least energy.",
     publication="Phillipson (2014), Efficient Algorithms for Infrastructure Networks, section 4.2",
     params=MixParams,
+    implementation=_implementation,
+    headline=(
+        "year_loss_after_kwh",
+        "saving_eur_per_year",
+        "chp_homes",
+        "pv_homes",
+        "peak_loading_pct",
+    ),
+    plan_table="mix",
     kpis=KPIS,
     tables=TABLES,
     kind="district",

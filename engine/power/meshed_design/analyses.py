@@ -5,7 +5,7 @@ import time
 import numpy as np
 import pandas as pd
 
-from engine.networks.sites import Sites
+from engine.networks.sites.model import Sites
 from engine.power.meshed_design.params import MeshParams
 from engine.power.meshed_design.solve import solve
 from engine.study.progress import Progress

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from engine.networks.arrays import Flags, Floats, Ints
-from engine.networks.sites import Sites
+from engine.networks.sites.model import Sites
 from engine.power.meshed_design.params import MeshParams
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.power.meshed_design.params import MeshParams
-from engine.power.meshed_design.reserve_model import reserve_mva
+from engine.power.meshed_design.published.reserve_model import reserve_mva
 from engine.power.meshed_design.solve import solve
 from engine.readers.examples import examples, load_example
 from engine.study.evidence import Evidence

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.networks.arrays import Flags, Ints
-from engine.networks.sites import Sites
-from engine.power.meshed_design import annealing, checker, kernels, rebuild
+from engine.networks.sites.model import Sites
+from engine.power.meshed_design import checker, kernels, rebuild
 from engine.power.meshed_design.case import Case, cost, no_cables
 from engine.power.meshed_design.cuts import CutModel
 from engine.power.meshed_design.params import MeshParams
-from engine.power.meshed_design.reserve_model import solve_reserve_model, with_reserve
+from engine.power.meshed_design.published import annealing
+from engine.power.meshed_design.published.reserve_model import solve_reserve_model, with_reserve
 from engine.problems import listing
 from engine.study.progress import Progress
 from engine.study.result import Outcome

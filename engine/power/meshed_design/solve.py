@@ -5,7 +5,7 @@ import pandas as pd
 import shapely
 
 from engine.networks.arrays import Ints
-from engine.networks.sites import Sites
+from engine.networks.sites.model import Sites
 from engine.power.meshed_design import checker, rebuild
 from engine.power.meshed_design.case import Case, cost, make_case
 from engine.power.meshed_design.checker import TOLERANCE_MVA, Outage

@@ -1,9 +1,9 @@
 """What the meshed design study takes and gives."""
 
-from engine.networks.sites import Sites
+from engine.networks.sites.model import Sites
 from engine.power.meshed_design.params import MeshParams
 from engine.problems import Problem, listing
-from engine.study.contract import Analysis, Kpi, Study, Table
+from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 
 
 def inspect(sites: Sites, params: MeshParams) -> list[Problem]:
@@ -81,6 +81,13 @@ TABLES = (
     ),
 )
 
+
+def _implementation() -> Implementation[Sites, MeshParams]:
+    from engine.power.meshed_design.solve import solve, warm_up
+
+    return Implementation(solve, None, warm_up)
+
+
 STUDY = Study(
     name="meshed-design",
     package="engine.power.meshed_design",
@@ -91,6 +98,9 @@ STUDY = Study(
     ),
     publication="Ravn, Rygaard and Wibbels (1996), Power network design",
     params=MeshParams,
+    implementation=_implementation,
+    headline=("cost", "failing_outages", "growth_margin_pct", "worst_dc_loading_pct", "length_km"),
+    plan_table="links",
     kpis=KPIS,
     tables=TABLES,
     kind="sites",

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from engine.networks.arrays import Flags
-from engine.networks.grid import Grid
+from engine.networks.grid.model import Grid
 from engine.power.optimal_mix.checker import graph_of, times_of
 from engine.power.optimal_mix.devices import Device
 from engine.power.optimal_mix.evaluator import NOTHING, Evaluator
 from engine.power.optimal_mix.simulator import Equipment, Outage
-from engine.solvers.load_flow import LoadFlow
+from engine.power.shared.load_flow import LoadFlow
 from engine.study.progress import Progress
 
 LOWEST_PU = 0.90  # the lower limit of EN 50160

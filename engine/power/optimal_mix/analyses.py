@@ -5,13 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from engine.networks.grid import Grid
+from engine.networks.grid.model import Grid
 from engine.networks.shipped import DATA_FOLDER
-from engine.power.optimal_mix import brute_force, local_search
+from engine.power.optimal_mix import local_search
 from engine.power.optimal_mix.devices import DEVICE_WORDS
 from engine.power.optimal_mix.evaluator import Current, Evaluator, Mix
 from engine.power.optimal_mix.methods import find_mix
 from engine.power.optimal_mix.params import METHODS, MixParams
+from engine.power.optimal_mix.published import brute_force
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import large

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from functools import lru_cache
 
-from engine.networks.grid import Grid
+from engine.networks.grid.model import Grid
 from engine.power.optimal_mix.devices import Device
 from engine.power.optimal_mix.params import MixParams
 from engine.power.optimal_mix.simulator import Equipment, Graph, Outage, Times

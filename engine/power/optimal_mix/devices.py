@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.networks.arrays import Floats
-from engine.networks.grid import Grid
+from engine.networks.grid.model import Grid
 from engine.power.optimal_mix.params import MixParams
 from engine.problems import Problem, listing
 

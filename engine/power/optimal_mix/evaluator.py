@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from engine.networks.arrays import Floats, Ints
-from engine.networks.grid import Grid
+from engine.networks.grid.model import Grid
 from engine.power.optimal_mix import kernels
 from engine.power.optimal_mix.devices import candidates
 from engine.power.optimal_mix.params import MixParams

@@ -7,9 +7,10 @@ from random import Random
 
 import numpy as np
 
-from engine.power.optimal_mix import constructive, kernels, local_search, master
+from engine.power.optimal_mix import kernels, local_search, master
 from engine.power.optimal_mix.evaluator import CENT, Current, Evaluator, Mix
 from engine.power.optimal_mix.params import MixParams
+from engine.power.optimal_mix.published import constructive
 from engine.study.progress import Progress
 
 _SLICE_NODES = 5_000

@@ -2,9 +2,10 @@
 
 import math
 
-from engine.power.optimal_mix import brute_force, constructive, evolution, exact
+from engine.power.optimal_mix import exact
 from engine.power.optimal_mix.evaluator import Evaluator, Mix
 from engine.power.optimal_mix.exact import Found
+from engine.power.optimal_mix.published import brute_force, constructive, evolution
 from engine.problems import InputError, listing
 from engine.study.progress import Progress
 from engine.study.words import large

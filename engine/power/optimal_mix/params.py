@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from engine.solvers import reliability_prices as prices
+from engine.power.shared import reliability_prices as prices
 from engine.study.params import SEARCH_GROUP, Origin, SearchParams, param
 
 METHODS = {

@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from engine.networks.grid import Grid
+from engine.networks.grid.model import Grid
 from engine.power.optimal_mix.ac_check import LOWEST_PU, ac_check, check_mix, costliest_first
 from engine.power.optimal_mix.checker import graph_of, times_of
 from engine.power.optimal_mix.devices import Device
 from engine.power.optimal_mix.evaluator import Evaluator
 from engine.power.optimal_mix.methods import find_mix
 from engine.power.optimal_mix.params import MixParams
+from engine.power.optimal_mix.published.switch_planner import plan_switching
 from engine.power.optimal_mix.simulator import Equipment, Outage, Step
-from engine.power.optimal_mix.switch_planner import plan_switching
-from engine.solvers.load_flow import obstacle
+from engine.power.shared.load_flow import obstacle
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import count, large, number

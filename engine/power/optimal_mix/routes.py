@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.networks.arrays import Ints
-from engine.networks.grid import Grid
+from engine.networks.grid.model import Grid
 from engine.power.optimal_mix.devices import KINDS, Device, carried_kva, guarded_today
 from engine.power.optimal_mix.kernels import Route
 from engine.problems import InputError

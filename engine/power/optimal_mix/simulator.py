@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from engine.networks.grid import Grid
+from engine.networks.grid.model import Grid
 from engine.power.optimal_mix.devices import Device, guarded_today
 
 

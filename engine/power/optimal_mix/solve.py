@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from engine.networks.grid import Grid
+from engine.networks.grid.model import Grid
 from engine.power.optimal_mix import checker, exact, tables
 from engine.power.optimal_mix.ac_check import check_mix
 from engine.power.optimal_mix.devices import DEVICE_WORDS, KINDS, Device
@@ -13,8 +13,8 @@ from engine.power.optimal_mix.evaluator import CENT, Evaluator
 from engine.power.optimal_mix.methods import find_mix
 from engine.power.optimal_mix.params import MixParams
 from engine.power.optimal_mix.worked_example import worked_example
+from engine.power.shared.load_flow import obstacle
 from engine.problems import listing
-from engine.solvers.load_flow import obstacle
 from engine.study.progress import Progress
 from engine.study.result import Outcome, Status
 from engine.study.words import count, money, number

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from engine.networks.grid import Grid
-from engine.networks.grid_checks import series_problems
+from engine.networks.grid.checks import series_problems
+from engine.networks.grid.model import Grid
 from engine.power.optimal_mix.devices import DEVICE_WORDS, carried_kva, path_problems
 from engine.power.optimal_mix.params import MixParams
 from engine.problems import Problem, listing
-from engine.study.contract import Analysis, Kpi, Study, Table
+from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 
 
 def inspect(grid: Grid, params: MixParams) -> list[Problem]:
@@ -119,6 +119,13 @@ TABLES = (
     ),
 )
 
+
+def _implementation() -> Implementation[Grid, MixParams]:
+    from engine.power.optimal_mix.solve import solve, warm_up
+
+    return Implementation(solve, None, warm_up)
+
+
 STUDY = Study(
     name="optimal-mix",
     package="engine.power.optimal_mix",
@@ -130,6 +137,9 @@ STUDY = Study(
     ),
     publication="The Optimal Mix Problem, a thesis on Alliander's Optimal Mix Model",
     params=MixParams,
+    implementation=_implementation,
+    headline=("profit_eur", "cost_eur", "saidi_after_min", "payback_months", "devices"),
+    plan_table="devices",
     kpis=KPIS,
     tables=TABLES,
     kind="grid",

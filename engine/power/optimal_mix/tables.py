@@ -5,7 +5,7 @@ import pandas as pd
 import shapely
 
 from engine.networks.arrays import Floats
-from engine.networks.grid import Grid
+from engine.networks.grid.model import Grid
 from engine.power.optimal_mix.devices import DEVICE_WORDS, Device, guarded_today
 from engine.power.optimal_mix.evaluator import NOTHING, Current, Evaluator, Mix
 from engine.power.optimal_mix.exact import Found

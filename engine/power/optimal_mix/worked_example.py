@@ -7,8 +7,8 @@ H ─s1─ A ─s2─ B ─s3─ C ─s4─ D
 
 import pandas as pd
 
-from engine.networks.grid import Grid
-from engine.networks.kinds.grid import KIND
+from engine.networks.grid.build import KIND
+from engine.networks.grid.model import Grid
 from engine.problems import Findings
 from engine.readers.raw import RawTable, ReadOptions
 from engine.readers.read import read_raw

@@ -5,16 +5,16 @@ from typing import Any
 
 import pandas as pd
 
-from engine.networks.grid import Grid
+from engine.networks.grid.model import Grid
 from engine.power.saidi import tables
-from engine.power.saidi.branch_and_bound import branch_and_bound
 from engine.power.saidi.case import Case, Plan
-from engine.power.saidi.greedy import greedy
 from engine.power.saidi.kernels import FeederTooLarge
 from engine.power.saidi.milp import milp
 from engine.power.saidi.params import SaidiParams
 from engine.power.saidi.planner import solve_exactly
 from engine.power.saidi.programme import Programme
+from engine.power.saidi.published.branch_and_bound import branch_and_bound
+from engine.power.saidi.published.greedy import greedy
 from engine.power.saidi.solve import checked_plan
 from engine.power.saidi.verdict import refusal
 from engine.study.progress import Progress

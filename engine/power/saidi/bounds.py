@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import dijkstra, laplacian
 from scipy.sparse.linalg import splu
 
 from engine.networks.arrays import Floats
-from engine.networks.grid import Grid
+from engine.networks.grid.model import Grid
 from engine.power.saidi.case import Case, first_best
 from engine.power.saidi.programme import Layout
 

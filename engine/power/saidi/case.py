@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from engine.networks.arrays import Flags, Floats, Ints
-from engine.networks.grid import Grid
+from engine.networks.grid.model import Grid
 from engine.power.saidi.params import SaidiParams
 from engine.power.saidi.segments import Segments
 

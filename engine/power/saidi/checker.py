@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.networks.grid import Grid
+from engine.networks.grid.model import Grid
 from engine.power.saidi.case import Plan
 from engine.power.saidi.params import SaidiParams
-from engine.solvers import load_flow
+from engine.power.shared import load_flow
 
 
 def violations(grid: Grid, params: SaidiParams, plan: Plan) -> list[str]:

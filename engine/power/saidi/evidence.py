@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.networks.grid import Grid
-from engine.networks.kinds.grid import build
+from engine.networks.grid.build import build
+from engine.networks.grid.model import Grid
 from engine.networks.schema import Tables
 from engine.power.saidi.case import Case, first_best
 from engine.power.saidi.params import SaidiParams

@@ -7,8 +7,8 @@ the nearest breaker at or above s. This is the tight formulation of facility loc
 import numpy as np
 
 from engine.networks.arrays import Ints
-from engine.power.saidi.branch_and_bound import worthwhile_sites
 from engine.power.saidi.case import Case, Plan
+from engine.power.saidi.published.branch_and_bound import worthwhile_sites
 from engine.power.saidi.segments import Segments
 from engine.solvers.highs import Programme
 from engine.study.progress import Progress

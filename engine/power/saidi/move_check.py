@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from engine.networks.arrays import Floats, Ints
-from engine.networks.grid import Grid
+from engine.networks.grid.model import Grid
 from engine.power.saidi.params import SaidiParams
-from engine.solvers import load_flow
+from engine.power.shared import load_flow
 
 _SLACK = 1e-6  # the load flow's own error must not count as "worse than today"
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Literal
 
+from engine.power.shared import reliability_prices as prices
 from engine.problems import listing
-from engine.solvers import reliability_prices as prices
 from engine.study.params import SEARCH_GROUP, SearchParams, param
 
 METHODS = {

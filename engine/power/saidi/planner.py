@@ -7,14 +7,14 @@ import numpy as np
 
 from engine.networks.arrays import Flags, Floats
 from engine.power.saidi.bounds import score_bound
-from engine.power.saidi.branch_and_bound import branch_and_bound
 from engine.power.saidi.case import NOISE, Case, Plan
-from engine.power.saidi.greedy import greedy, greedy_order
 from engine.power.saidi.kernels import FeederTooLarge
 from engine.power.saidi.milp import milp
 from engine.power.saidi.move_check import MoveCheck
 from engine.power.saidi.openings import Search
 from engine.power.saidi.programme import Layout, Programme
+from engine.power.saidi.published.branch_and_bound import branch_and_bound
+from engine.power.saidi.published.greedy import greedy, greedy_order
 from engine.study.progress import Progress
 
 Solver = Callable[[Case, Plan, float, Progress], tuple[Plan, bool]]

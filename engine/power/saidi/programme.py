@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.networks.arrays import Flags, Floats, Ints
-from engine.networks.tree import Tree
+from engine.networks.grid.tree import Tree
 from engine.power.saidi import kernels
 from engine.power.saidi.case import Case, Plan, first_best
 from engine.power.saidi.curves import NO_FEEDER, Curves

@@ -9,8 +9,8 @@ from copy import copy
 import numpy as np
 
 from engine.networks.arrays import Flags, Floats, Ints
-from engine.networks.grid import Grid
-from engine.networks.tree import Tree
+from engine.networks.grid.model import Grid
+from engine.networks.grid.tree import Tree
 
 
 class Segments:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.networks.grid import Grid
+from engine.networks.grid.model import Grid
 from engine.power.saidi import kernels, tables, verdict
 from engine.power.saidi.case import Case, Plan
 from engine.power.saidi.checker import violations

@@ -1,10 +1,10 @@
 """What the SAIDI study takes and gives."""
 
-from engine.networks.grid import Grid
-from engine.networks.grid_checks import series_problems
+from engine.networks.grid.checks import series_problems
+from engine.networks.grid.model import Grid
 from engine.power.saidi.params import SaidiParams
 from engine.problems import Problem, listing
-from engine.study.contract import Analysis, Kpi, Study, Table
+from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 from engine.study.result import STATUS_WORDS
 
 
@@ -160,6 +160,13 @@ TABLES = (
     ),
 )
 
+
+def _implementation() -> Implementation[Grid, SaidiParams]:
+    from engine.power.saidi.solve import solve, warm_up
+
+    return Implementation(solve, None, warm_up)
+
+
 STUDY = Study(
     name="saidi",
     package="engine.power.saidi",
@@ -169,6 +176,9 @@ STUDY = Study(
     "minutes for a budget.",
     publication="klein Brink (2018), Minimizing Outage Time in an Electricity Network",
     params=SaidiParams,
+    implementation=_implementation,
+    headline=("saidi_after_min", "cost_eur", "net_value_eur", "payback_months", "crew_hours"),
+    plan_table="actions",
     kpis=KPIS,
     tables=TABLES,
     kind="grid",

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from engine.networks.arrays import Flags, Floats
-from engine.networks.grid import Grid
-from engine.networks.tree import Tree
+from engine.networks.grid.model import Grid
+from engine.networks.grid.tree import Tree
 from engine.power.saidi.params import SaidiParams
 from engine.study.result import Outcome
 from engine.study.words import money, number

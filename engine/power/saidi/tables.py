@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from engine.networks.arrays import Ints, Texts
-from engine.networks.grid import Grid
+from engine.networks.grid.model import Grid
 from engine.power.saidi.case import NOISE, Case, Plan
 from engine.power.saidi.planner import Points
 from engine.power.saidi.programme import Programme

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.networks.grid_checks import series_problems
+from engine.networks.grid.checks import series_problems
 from engine.power.saidi.case import NOISE, Case, Plan
 from engine.power.saidi.segments import Segments
+from engine.power.shared import load_flow
 from engine.problems import listing
-from engine.solvers import load_flow
 from engine.study.result import Outcome
 from engine.study.words import count, money, number
 

@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from engine.networks.arrays import Floats
-from engine.networks.transmission import BASE_MVA, Transmission
+from engine.networks.transmission.model import BASE_MVA, Transmission
 
 _MOST_ROUNDS = 25
 

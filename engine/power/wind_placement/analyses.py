@@ -5,12 +5,13 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from engine.networks.transmission import Transmission
-from engine.power.wind_placement import dutch, methods, network_flows, wind
+from engine.networks.transmission.model import Transmission
+from engine.power.wind_placement import methods, wind
 from engine.power.wind_placement.ac_flow import ac_loss_mw
 from engine.power.wind_placement.methods import Case
 from engine.power.wind_placement.model import Network
 from engine.power.wind_placement.params import METHODS, OUTPUTS, WindParams
+from engine.power.wind_placement.published import dutch, network_flows
 from engine.power.wind_placement.search import local_search
 from engine.power.wind_placement.solve import (
     GWH_PER_MW_YEAR,

@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from engine.networks.arrays import Floats, Ints
-from engine.networks.transmission import BASE_MVA, Transmission
+from engine.networks.transmission.model import BASE_MVA, Transmission
 
 
 def _flows(grid: Transmission, injection_mw: Floats, shift_rad: Floats) -> Floats:

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from engine.power.wind_placement import dutch
 from engine.power.wind_placement.params import WindParams
+from engine.power.wind_placement.published import dutch
 from engine.study.evidence import Evidence
 
 _FITTED = "The cut-in and rated speeds are not printed, and were fitted to this table."

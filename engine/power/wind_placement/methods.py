@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.networks.arrays import Floats, Ints
-from engine.networks.transmission import Transmission
+from engine.networks.transmission.model import Transmission
 from engine.power.wind_placement import wind
 from engine.power.wind_placement.bound import branch_and_bound
 from engine.power.wind_placement.model import Loss, Network

@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from engine.networks.arrays import Floats, Ints
-from engine.networks.transmission import BASE_MVA, Transmission
+from engine.networks.transmission.model import BASE_MVA, Transmission
 
 
 def incidence(grid: Transmission) -> sparse.csr_array:

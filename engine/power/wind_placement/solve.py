@@ -5,7 +5,7 @@ import pandas as pd
 import shapely
 
 from engine.networks.arrays import Floats, Ints
-from engine.networks.transmission import Transmission
+from engine.networks.transmission.model import Transmission
 from engine.power.wind_placement import checker, methods, wind
 from engine.power.wind_placement.ac_flow import ac_loss_mw
 from engine.power.wind_placement.bound import TOLERANCE_MW, branch_and_bound

@@ -1,9 +1,9 @@
 """What the wind placement study takes and gives."""
 
-from engine.networks.transmission import Transmission
+from engine.networks.transmission.model import Transmission
 from engine.power.wind_placement.params import WindParams
 from engine.problems import Problem, listing
-from engine.study.contract import Analysis, Kpi, Study, Table
+from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 
 # The loss model is a dense matrix over the buses: 800 MB at this size.
 MOST_BUSES = 10_000
@@ -92,6 +92,13 @@ TABLES = (
     Table("histogram", "Output of 20 turbines", ("layout", "output_pct", "time_pct")),
 )
 
+
+def _implementation() -> Implementation[Transmission, WindParams]:
+    from engine.power.wind_placement.solve import solve
+
+    return Implementation(solve, None)
+
+
 STUDY = Study(
     name="wind-placement",
     package="engine.power.wind_placement",
@@ -102,6 +109,9 @@ STUDY = Study(
     ),
     publication="Phillipson (2014), Efficient Algorithms for Infrastructure Networks, section 4.3",
     params=WindParams,
+    implementation=_implementation,
+    headline=("loss_after_mw", "saving_eur_per_year", "loss_saved_gwh", "wind_gwh", "installed_mw"),
+    plan_table="placement",
     kpis=KPIS,
     tables=TABLES,
     kind="transmission",

@@ -6,7 +6,7 @@ from scipy import stats
 from scipy.cluster.hierarchy import fcluster, linkage
 
 from engine.networks.arrays import Floats
-from engine.networks.transmission import Transmission
+from engine.networks.transmission.model import Transmission
 from engine.power.wind_placement.params import WindParams
 
 _RAYLEIGH_MEAN = np.sqrt(np.pi / 2)  # in units of its scale

@@ -23,7 +23,7 @@ from tests.paths import ROOT
 
 GRID = "synthetic-grid:stations=1100,seed=3"
 BATCH = ["batch", "saidi", f"--data={GRID}", "--sweep=budget_eur=30000,60000,90000"]
-COMMAND = [sys.executable, "-m", "dashboard.cli"]
+COMMAND = [sys.executable, "-m", "netcase"]
 
 
 def netcase(*arguments):

@@ -4,8 +4,8 @@ import pytest
 from scipy.spatial import KDTree
 
 import engine
-from engine.networks.synthetic_grid import generate
-from engine.solvers.load_flow import LoadFlow
+from engine.networks.grid.generator import generate
+from engine.power.shared.load_flow import LoadFlow
 from tests.engine.power.saidi.oracle import fixture
 
 

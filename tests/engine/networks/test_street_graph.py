@@ -4,7 +4,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.networks.street_graph import StreetGraph
+from engine.networks.streets.graph import StreetGraph
 
 
 def lines(*paths):

@@ -11,8 +11,8 @@ from power_grid_model import PowerGridModel, initialize_array
 from power_grid_model.utils import json_serialize
 
 import engine
+from engine.power.shared.load_flow import LoadFlow
 from engine.readers import parts
-from engine.solvers.load_flow import LoadFlow
 from tests.as_built import as_built_flow
 from tests.paths import FIXTURES, open_data
 

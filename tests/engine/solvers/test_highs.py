@@ -1,8 +1,10 @@
 import itertools
 
+import highspy
 import numpy as np
 import pytest
 
+from engine.problems import InputError
 from engine.solvers.highs import Programme
 from engine.study.progress import Cancelled, Progress
 
@@ -43,3 +45,27 @@ def test_a_cancelled_solve_gives_no_answer():
     progress.cancel()
     with pytest.raises(Cancelled):
         knapsack(0, 200)[0].solve(progress)
+
+
+def test_a_model_that_highs_refuses_is_not_called_optimal():
+    """HiGHS takes no coefficient above 1e15."""
+    programme = Programme()
+    programme.row(programme.variables([1.0]), 2e15, lower=2e15)
+    with pytest.raises(InputError, match="extreme"):
+        programme.solve(Progress())
+
+
+def test_cancel_stops_a_linear_programme(monkeypatch):
+    """HiGHS itself is interrupted; the run does not merely fail after it has ended."""
+    random, programme, ended_as = np.random.default_rng(0), Programme(), []
+    amounts = programme.variables(random.random(200))
+    programme.rows(200, np.arange(200)[:, None], amounts, random.random((200, 200)), lower=1)
+    run = highspy.Highs.run
+    monkeypatch.setattr(
+        highspy.Highs, "run", lambda self: (run(self), ended_as.append(self.getModelStatus()))
+    )
+    progress = Progress()
+    progress.cancel()
+    with pytest.raises(Cancelled):
+        programme.solve(progress)
+    assert ended_as == [highspy.HighsModelStatus.kInterrupt]

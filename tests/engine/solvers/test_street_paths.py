@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import engine
-from engine.solvers.copper import Copper
+from engine.fibre.shared.copper import Copper
 from engine.solvers.street_paths import Paths
 from tests.engine.fibre.village import lines
 

@@ -31,7 +31,7 @@ class Every(Params):
             yield "Seven is too many with the flag."
 
 
-STUDY = Study("every", "", "", "", "", "", Every, (), ())
+STUDY = Study("every", "", "", "", "", "", Every, None, (), (), (), "")
 NUMBERS = st.floats(allow_nan=False, allow_infinity=False)
 
 

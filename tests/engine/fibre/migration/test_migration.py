@@ -13,8 +13,8 @@ from engine.fibre.migration.params import MigrationParams
 from engine.fibre.migration.paths import Paths
 from engine.fibre.migration.ring import allocate
 from engine.fibre.migration.study import STUDY
-from engine.solvers.fibre_cost.geometry import homes_on_grid, lengths
-from engine.study.fibre_area import LAYOUTS
+from engine.fibre.shared.cost_model.geometry import homes_on_grid, lengths
+from engine.fibre.shared.economics_params import LAYOUTS
 from engine.study.progress import Progress
 from tests.engine.fibre.ends import range_ends
 from tests.paths import open_data

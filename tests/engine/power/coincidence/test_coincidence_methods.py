@@ -8,16 +8,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine.networks.synthetic_homes import scattered
-from engine.power.coincidence import bounds, checker, evidence, experiments, layouts, proofs, sizing
+from engine.networks.homes.generator import scattered
+from engine.power.coincidence import bounds, checker, evidence, layouts, proofs, sizing
 from engine.power.coincidence.area import Area
 from engine.power.coincidence.catalogue import catalogue
 from engine.power.coincidence.demand import Demand, Device
-from engine.power.coincidence.experiments import layout_cost, uniform_optimum, unit_case
-from engine.power.coincidence.milp import by_cut_sets, by_milp
 from engine.power.coincidence.model import Case, cost_of
 from engine.power.coincidence.params import IMPROVERS, CoincidenceParams
 from engine.power.coincidence.planner import best
+from engine.power.coincidence.published import experiments
+from engine.power.coincidence.published.experiments import layout_cost, uniform_optimum, unit_case
+from engine.power.coincidence.published.milp import by_cut_sets, by_milp
 from engine.solvers.highs import Programme
 from engine.study.progress import Progress
 from tests.benchmarks.bench_coincidence import capacitated_tree

@@ -8,7 +8,7 @@ import shapely
 
 import engine
 from dashboard.figures import coincidence as figures
-from engine.networks.kinds.homes import KIND
+from engine.networks.homes.build import KIND
 from engine.power.coincidence import bounds, planner, proofs, sizing
 from engine.power.coincidence.area import area_of
 from engine.power.coincidence.catalogue import catalogue

@@ -7,10 +7,11 @@ import pytest
 
 import engine
 from engine.catalogue import study_named
-from engine.power.generator_mix import calibration, checker, evidence, planner, relaxation, search
+from engine.power.generator_mix import checker, evidence, planner, relaxation, search
 from engine.power.generator_mix.builder import Builder
 from engine.power.generator_mix.model import Battery, Dispatch, Flows, Model
 from engine.power.generator_mix.params import MixParams
+from engine.power.generator_mix.published import calibration
 from engine.study.progress import Progress
 from tests.every_control import idle_controls
 

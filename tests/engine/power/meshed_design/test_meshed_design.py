@@ -8,11 +8,11 @@ import pytest
 
 import engine
 from engine.power.meshed_design import checker, evidence, rebuild
-from engine.power.meshed_design.arcs import Layout, Staircase
 from engine.power.meshed_design.case import cost, make_case, no_cables
 from engine.power.meshed_design.inequalities import facets
 from engine.power.meshed_design.params import MeshParams
-from engine.power.meshed_design.reserve_model import solve_reserve_model
+from engine.power.meshed_design.published.arcs import Layout, Staircase
+from engine.power.meshed_design.published.reserve_model import solve_reserve_model
 from engine.study.progress import Progress
 from tests.every_control import idle_controls
 from tests.paths import FIXTURES, ROOT

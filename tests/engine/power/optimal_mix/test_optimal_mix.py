@@ -7,11 +7,12 @@ import pandas as pd
 import pytest
 
 import engine
-from engine.power.optimal_mix import brute_force, checker, evidence, kernels
+from engine.power.optimal_mix import checker, evidence, kernels
 from engine.power.optimal_mix.evaluator import Evaluator
 from engine.power.optimal_mix.params import METHODS, MixParams
+from engine.power.optimal_mix.published import brute_force
+from engine.power.optimal_mix.published.switch_planner import plan_switching
 from engine.power.optimal_mix.simulator import Equipment, Outage
-from engine.power.optimal_mix.switch_planner import plan_switching
 from engine.power.optimal_mix.worked_example import tables as example
 from engine.study.progress import Progress
 from tests.every_control import idle_controls

@@ -14,7 +14,7 @@ from engine.study.params import declared
 from engine.study.progress import Cancelled, Progress
 from engine.study.result import Result
 from tests.engine.power.saidi.oracle import fixture
-from tests.engine.solvers.oberrhein import pandapower_flow
+from tests.engine.power.shared.oberrhein import pandapower_flow
 
 
 @pytest.fixture(scope="module")

@@ -7,12 +7,13 @@ import pandas as pd
 import pytest
 
 import engine
-from engine.power.wind_placement import checker, dutch, evidence, network_flows, wind
+from engine.power.wind_placement import checker, evidence, wind
 from engine.power.wind_placement.ac_flow import ac_loss_mw
 from engine.power.wind_placement.bound import branch_and_bound
 from engine.power.wind_placement.methods import Case
 from engine.power.wind_placement.model import DcFlow, incidence
 from engine.power.wind_placement.params import METHODS, WindParams
+from engine.power.wind_placement.published import dutch, network_flows
 from engine.study.progress import Progress
 from tests.every_control import idle_controls
 

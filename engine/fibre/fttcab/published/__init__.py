@@ -1,0 +1,1 @@
+"""The publication's own methods and experiments, which the default run never needs."""

@@ -1,0 +1,1 @@
+"""What the fibre studies share: copper, rings, street trees, the cost model and prices."""

@@ -1,0 +1,1 @@
+"""The homes behind one transformer, with their profiles."""

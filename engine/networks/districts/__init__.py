@@ -1,0 +1,1 @@
+"""Areas with a count of homes."""

@@ -1,0 +1,220 @@
+"""Tables to a Grid: what is filled in where a column is missing, and what is refused."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from engine.networks.arrays import Flags, Floats, Ints, flags, look_up, numbers, texts
+from engine.networks.grid.checks import check_radial
+from engine.networks.grid.model import Grid
+from engine.networks.grid.schematic import schematic_positions
+from engine.networks.grid.sites import read_candidates, read_guards
+from engine.networks.grid.split import by_substation
+from engine.networks.grid.tables import CANDIDATES, GUARDS, LINES, STATIONS
+from engine.networks.grid.tree import orient
+from engine.networks.schema import Kind, Tables
+from engine.networks.space import positions_m
+from engine.problems import Findings, listing
+
+FAILURES_PER_KM_YEAR = 0.02
+KVA_PER_CUSTOMER = 1.2
+POWER_FACTOR = 0.95
+
+
+def build(tables: Tables, findings: Findings) -> Grid | None:
+    stations = tables.frames["stations"]
+    station_ids, source = texts(stations, "id"), flags(stations, "source")
+    lines, end_station = _usable_lines(tables.frames["lines"], stations, findings)
+    if lines.empty:
+        findings.problem("No line joins two stations.", "lines")
+        return None
+    is_open = _per_end(lines, "open")
+    customers, load_kva = _customers_and_load(stations, source, findings)
+    load_kw, load_kvar = _active_and_reactive(stations, load_kva, findings)
+
+    space, xy_m = positions_m(stations, "stations", tables.crs, findings)
+    routes = np.full(len(lines), None)
+    if xy_m is not None and "geometry" in lines:
+        routes = space.take(lines["geometry"], tables.crs)
+    if xy_m is not None and tables.crs:
+        _doubt_lengths(lines, xy_m[end_station], findings)
+    if xy_m is None:
+        xy_m = schematic_positions(orient(source, end_station, is_open), len(stations), end_station)
+
+    grid = Grid(
+        station_ids=station_ids,
+        source=source,
+        customers=customers,
+        load_kva=load_kva,
+        load_kw=load_kw,
+        load_kvar=load_kvar,
+        generation_kw=numbers(stations, "generation_kw", 0),
+        remote=flags(stations, "remote"),
+        backup=flags(stations, "backup"),
+        iss_cost=numbers(stations, "iss_cost"),
+        voltage_kv=numbers(stations, "voltage_kv"),
+        source_voltage_pu=numbers(stations, "source_voltage_pu", 1),
+        source_r_ohm=numbers(stations, "source_r_ohm", 0),
+        source_x_ohm=numbers(stations, "source_x_ohm", 0),
+        xy_m=xy_m,
+        line_ids=texts(lines, "id"),
+        failures_per_year=_failure_rates(lines, findings),
+        length_km=numbers(lines, "length_km"),
+        capacity_kva=_capacities(lines, findings),
+        r_ohm=numbers(lines, "r_ohm"),
+        x_ohm=numbers(lines, "x_ohm"),
+        c_nf=numbers(lines, "c_nf", 0),
+        repair_hours=numbers(lines, "repair_hours"),
+        switch_hours=numbers(lines, "switch_hours"),
+        outage_minutes=numbers(lines, "outage_minutes"),
+        breaker_cost_eur=numbers(lines, "breaker_cost_eur"),
+        scg_allowed=flags(lines, "scg_allowed", True),
+        given_routes=routes,
+        end_station=end_station,
+        breaker=_breakers(lines, source[end_station], findings),
+        is_open=is_open,
+        fuse=_per_end(lines, "fuse"),
+        switch=_per_end(lines, "switch"),
+        cfpi=_per_end(lines, "cfpi"),
+        knows_switches="switch_from" in lines or "switch_to" in lines,
+        guards=(),
+        candidates=None,
+        space=space,
+    )
+    if "guards" in tables.frames:
+        grid = replace(grid, guards=read_guards(tables.frames["guards"], grid, findings))
+    if "candidates" in tables.frames:
+        sites = read_candidates(tables.frames["candidates"], grid, findings)
+        grid = replace(grid, candidates=sites)
+    check_radial(grid, findings)
+    return grid
+
+
+def _doubt_lengths(lines: pd.DataFrame, ends_m: Floats, findings: Findings) -> None:
+    apart_km = np.hypot(*(ends_m[::2] - ends_m[1::2]).T) / 1000
+    if (odd := numbers(lines, "length_km") > np.maximum(100 * apart_km, 5)).any():
+        findings.assume(
+            "lines.length_km",
+            f"Lengths are taken for kilometres, though for {listing(texts(lines, 'id')[odd])} "
+            "that is over a hundred times the distance between the stations. Are they metres?",
+        )
+
+
+def _per_end(lines: pd.DataFrame, name: str) -> Flags:
+    return np.column_stack([flags(lines, f"{name}_from"), flags(lines, f"{name}_to")]).ravel()
+
+
+def _share(missing: Flags, noun: str) -> str:
+    return f"all {noun}" if missing.all() else f"{missing.sum():,} of {len(missing):,} {noun}"
+
+
+def _usable_lines(
+    lines: pd.DataFrame, stations: pd.DataFrame, findings: Findings
+) -> tuple[pd.DataFrame, Ints]:
+    """The lines in service that join two known stations, and the station at each of their ends."""
+    ids, known = texts(lines, "id"), texts(stations, "id")
+    ends = np.column_stack(
+        [look_up(lines, "lines", side, known, "station", findings) for side in ("from", "to")]
+    )
+    joined = (ends >= 0).all(axis=1)
+    circular = joined & (ends[:, 0] == ends[:, 1])
+    if circular.any():
+        message = f"From and to are the same station for {listing(ids[circular])}."
+        findings.problem(message, "lines", ids=ids[circular])
+    dead = flags(lines, "open_from") & flags(lines, "open_to")
+    if dead.any():
+        findings.assume(
+            "lines.open_from",
+            f"Left out as out of service, being open at both ends: {listing(ids[dead])}.",
+        )
+    usable = joined & ~circular & ~dead
+    return lines[usable], ends[usable].ravel()
+
+
+def _breakers(lines: pd.DataFrame, at_source: Flags, findings: Findings) -> Flags:
+    breaker = _per_end(lines, "breaker")
+    added = at_source & ~breaker
+    if added.any():
+        findings.assume(
+            "lines.breaker_from",
+            f"A breaker is assumed wherever a line leaves a source ({added.sum():,} not listed).",
+        )
+    return breaker | at_source
+
+
+def _failure_rates(lines: pd.DataFrame, findings: Findings) -> Floats:
+    missing = np.isnan(numbers(lines, "failures_per_year"))
+    rates = numbers(lines, "failures_per_year", FAILURES_PER_KM_YEAR * numbers(lines, "length_km"))
+    ids = texts(lines, "id")
+    reported = {name for p in findings.problems if p.table == "lines" for name in p.ids}
+    unknown = [name for name in ids[np.isnan(rates)] if name not in reported]
+    if unknown:
+        message = f"Give failures_per_year or length_km for {listing(unknown)}."
+        findings.problem(message, "lines", ids=unknown)
+    elif missing.any():
+        findings.assume(
+            "lines.failures_per_year",
+            f"Faults are assumed at {FAILURES_PER_KM_YEAR} per km a year "
+            f"on {_share(missing, 'lines')}.",
+        )
+    return np.nan_to_num(rates)
+
+
+def _capacities(lines: pd.DataFrame, findings: Findings) -> Floats:
+    capacity = numbers(lines, "capacity_kva", np.inf)
+    if np.isinf(capacity).any():
+        findings.assume(
+            "lines.capacity_kva",
+            f"Capacity is assumed to be no limit on {_share(np.isinf(capacity), 'lines')}.",
+        )
+    return capacity
+
+
+def _customers_and_load(
+    stations: pd.DataFrame, source: Flags, findings: Findings
+) -> tuple[Floats, Floats]:
+    """Each is estimated from the other. A station with neither is a junction."""
+    kw = numbers(stations, "load_kw")
+    kvar = numbers(stations, "load_kvar", kw * np.tan(np.arccos(POWER_FACTOR)))
+    load, customers = (
+        numbers(stations, "load_kva", np.hypot(kw, kvar)),
+        numbers(stations, "customers"),
+    )
+    if np.isnan(customers).all() and np.isnan(load).all():
+        findings.assume("stations.customers", "Every station is assumed to have one customer.")
+        customers = (~source).astype(float)
+    neither = np.isnan(customers) & np.isnan(load) & ~source
+    if neither.any():
+        findings.assume(
+            "stations.junctions",
+            f"No customers and no load are assumed at {listing(texts(stations, 'id')[neither])}.",
+        )
+    for key, noun, missing in (
+        ("customers", "Customers are", np.isnan(customers) & (load > 0)),
+        ("load_kva", "Load is", np.isnan(load) & (customers > 0)),
+    ):
+        if missing.any():
+            findings.assume(
+                f"stations.{key}",
+                f"{noun} assumed from {KVA_PER_CUSTOMER} kVA per customer "
+                f"at {_share(missing, 'stations')}.",
+            )
+    customers = np.where(np.isnan(customers), np.round(load / KVA_PER_CUSTOMER), customers)
+    load = np.where(np.isnan(load), customers * KVA_PER_CUSTOMER, load)
+    return np.nan_to_num(customers), np.nan_to_num(load)
+
+
+def _active_and_reactive(
+    stations: pd.DataFrame, load_kva: Floats, findings: Findings
+) -> tuple[Floats, Floats]:
+    given = ~np.isnan(numbers(stations, "load_kw"))
+    if "voltage_kv" in stations and (~given & (load_kva > 0)).any():
+        findings.assume("stations.load_kw", f"The power factor is assumed to be {POWER_FACTOR}.")
+    kw = numbers(stations, "load_kw", POWER_FACTOR * load_kva)
+    return kw, numbers(stations, "load_kvar", np.sqrt(np.maximum(load_kva**2 - kw**2, 0)))
+
+
+KIND = Kind(
+    "grid", "Medium-voltage grid", (STATIONS, LINES, CANDIDATES, GUARDS), build, by_substation
+)

@@ -1,0 +1,1 @@
+"""Homes around one or more transformers, with what is known of their cables and streets."""

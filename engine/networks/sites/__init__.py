@@ -1,0 +1,1 @@
+"""Sites to be joined by cables."""

@@ -1,0 +1,1 @@
+"""The streets of an area with its buildings, and what is known of its telephone network."""

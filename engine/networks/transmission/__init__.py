@@ -1,0 +1,1 @@
+"""A high-voltage grid at one state of load and generation."""

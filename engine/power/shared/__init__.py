@@ -1,0 +1,1 @@
+"""What the electricity studies share: load flow, outages, demand and cable sizing."""
