@@ -1,5 +1,6 @@
 """Starts Streamlit on the dashboard, if the way it is asked for is safe."""
 
+import json
 import os
 import socket
 import threading
@@ -63,8 +64,7 @@ def _as_flags(section: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
         if isinstance(value, dict):
             yield from _as_flags(value, f"{prefix}{name}.")
         else:
-            for item in value if isinstance(value, list) else [value]:
-                yield f"--{prefix}{name}={str(item).lower() if isinstance(item, bool) else item}"
+            yield f"--{prefix}{name}={value if isinstance(value, str) else json.dumps(value)}"
 
 
 def _access_settings(host: str) -> list[str]:
