@@ -11,6 +11,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from engine.networks.arrays import Flags, Floats, Ints
+from engine.solvers import trees
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,26 +35,15 @@ class Tree:
 
     def sum_below(self, values: Floats) -> Floats:
         """For each vertex, the total of `values` over it and all that it feeds."""
-        total, parent = values.tolist(), self.parent.tolist()
-        for vertex in self.order[:0:-1].tolist():
-            total[parent[vertex]] += total[vertex]
-        return np.array(total)
+        return trees.sum_below(self.parent, self.order, values)
 
     def sum_above(self, values: Floats) -> Floats:
         """For each vertex, the total of `values` over it and all that feeds it."""
-        total, parent = values.tolist(), self.parent.tolist()
-        for vertex in self.order[1:].tolist():
-            total[vertex] += total[parent[vertex]]
-        return np.array(total)
+        return trees.sum_above(self.parent, self.order, values)
 
     def nearest_above(self, marked: Flags) -> Ints:
         """For each vertex, the first marked vertex from it upward, itself included; else -1."""
-        nearest = np.where(marked, np.arange(len(marked)), -1).tolist()
-        parent = self.parent.tolist()
-        for vertex in self.order[1:].tolist():
-            if nearest[vertex] < 0:
-                nearest[vertex] = nearest[parent[vertex]]
-        return np.array(nearest, dtype=np.int64)
+        return trees.nearest_above(self.parent, self.order, marked)
 
     def depth_first(self) -> tuple[Ints, Ints]:
         """For each vertex, its rank in an order where all that it feeds directly follows it,

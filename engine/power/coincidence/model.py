@@ -11,6 +11,7 @@ from engine.power.coincidence import kernels
 from engine.power.coincidence.area import Area
 from engine.power.coincidence.catalogue import Catalogue
 from engine.power.coincidence.demand import Demand
+from engine.solvers import trees
 
 # A flow or drop exactly at its limit must not fail by rounding.
 SLACK = 1 + 1e-9
@@ -33,24 +34,15 @@ class Tree:
 
     def from_source(self, values: Floats | Flags | Ints) -> Floats:
         """For each trench, the sum over it and all before it."""
-        sums = [*values.tolist(), 0.0]
-        for trench, up in reversed(list(enumerate(self.up.tolist()))):
-            sums[trench] += sums[up]
-        return np.array(sums[:-1])
+        return trees.sum_above(self.up, range(len(self.up))[::-1], values.astype(float))
 
     def behind(self, values: Floats | Flags) -> Floats:
         """For each trench, the sum over it and all behind it."""
-        sums = [*values.tolist(), 0.0]
-        for trench, up in enumerate(self.up.tolist()):
-            sums[up] += sums[trench]
-        return np.array(sums[:-1])
+        return trees.sum_below(self.up, range(len(self.up))[::-1], values.astype(float))
 
     def worst_behind(self, values: Floats) -> Floats:
         """For each trench, the most over it and all behind it."""
-        worst = [*values.tolist(), 0.0]
-        for trench, up in enumerate(self.up.tolist()):
-            worst[up] = max(worst[up], worst[trench])
-        return np.array(worst[:-1])
+        return trees.most_below(self.up, range(len(self.up))[::-1], values)
 
     def feeders(self) -> Ints:
         """For each trench, the one by which its feeder leaves the transformer."""

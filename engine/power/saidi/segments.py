@@ -11,6 +11,7 @@ import numpy as np
 from engine.networks.arrays import Flags, Floats, Ints
 from engine.networks.grid.model import Grid
 from engine.networks.grid.tree import Tree
+from engine.solvers import trees
 
 
 class Segments:
@@ -35,18 +36,13 @@ class Segments:
         self.customers_below = tree.sum_below(customers)[vertex]  # the publication's `imp`
         self.trips = rank[tree.nearest_above(protected)][vertex]
 
-        below = self.own_minutes.tolist()
-        series = tree.sum_above(has_breaker.astype(float))[vertex].tolist()
-        parent, stops = self.parent.tolist(), protected[vertex].tolist()
-        for at in range(len(vertex) - 1, 0, -1):
-            above = parent[at]
-            if not stops[at]:
-                below[above] += below[at]
-            if series[at] > series[above]:
-                series[above] = series[at]
+        ranks = range(1, len(vertex))
+        within_segment = np.where(protected[vertex], -1, self.parent)
         # Yearly minutes of fault below, short of any further protection: `freq` times duration.
-        self.minutes_below: Floats = np.array(below)
-        self.in_series: Floats = np.array(series)  # the most breakers on any path through here
+        self.minutes_below = trees.sum_below(within_segment, ranks, self.own_minutes)
+        breakers_above = tree.sum_above(has_breaker.astype(float))[vertex]
+        # The most breakers on any path through here.
+        self.in_series = trees.most_below(self.parent, ranks, breakers_above)
 
     def customer_minutes(self) -> float:
         return float(self.own_minutes @ self.customers_below[self.trips])

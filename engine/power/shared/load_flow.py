@@ -8,6 +8,7 @@ from power_grid_model import ComponentType, DatasetType, PowerGridModel, initial
 
 from engine.networks.arrays import Flags, Floats, Ints
 from engine.networks.grid.model import Grid
+from engine.power.shared.flow_input import flow_model
 from engine.problems import listing
 
 # Couplers come with no impedance at all, which would make the equations singular.
@@ -58,8 +59,8 @@ class LoadFlow:
         self.lines: Ints = np.flatnonzero(inside[ends].any(axis=1))
         self._nodes = np.union1d(self.stations, ends[self.lines])
         self._own_nodes = np.flatnonzero(inside[self._nodes])
-        self._line_ids = grid.stations + self.lines
-        self._model = PowerGridModel(self._input(grid, nominal_kv(grid) if kv is None else kv))
+        self._line_ids = len(self._nodes) + np.arange(len(self.lines))
+        self._model = self._build(grid, inside, nominal_kv(grid) if kv is None else kv)
 
     def run(self, is_open: Flags) -> Flows:
         """Solve for each row of `is_open`, which has a flag for every line end of the grid."""
@@ -86,47 +87,20 @@ class LoadFlow:
                 values[self._model.batch_error.failed_scenarios] = np.nan
         return Flows(voltage, line["loading"], (line["p_from"] + line["p_to"]).sum(axis=1) / 1000)
 
-    def _input(self, grid: Grid, kv: Floats) -> Any:
-        stations, lines = self.stations, self.lines
-        first, last = grid.end_station.reshape(-1, 2)[lines].T
-        sources = stations[grid.source[stations]]
-        source_r, source_x = grid.source_r_ohm[sources], grid.source_x_ohm[sources]
-        source_x = np.maximum(source_x, _LEAST_OHM)
-        next_id = grid.stations + grid.lines
-        columns: dict[ComponentType, dict[str, Any]] = {
-            ComponentType.node: {"id": self._nodes, "u_rated": 1000 * kv[self._nodes]},
-            ComponentType.line: {
-                "id": self._line_ids,
-                "from_node": first,
-                "to_node": last,
-                "from_status": 1,
-                "to_status": 1,
-                "r1": np.maximum(grid.r_ohm[lines], _LEAST_OHM),
-                "x1": grid.x_ohm[lines],
-                "c1": 1e-9 * grid.c_nf[lines],
-                "tan1": 0,
-                "i_n": np.clip(grid.capacity_kva[lines], 1e-6, 1e30) / (3**0.5 * kv[first]),
-            },
-            ComponentType.sym_load: {
-                "id": next_id + stations,
-                "node": stations,
-                "status": 1,
-                "type": 0,  # constant power
-                "p_specified": 1000 * (grid.load_kw[stations] - grid.generation_kw[stations]),
-                "q_specified": 1000 * grid.load_kvar[stations],
-            },
-            ComponentType.source: {
-                "id": next_id + grid.stations + sources,
-                "node": sources,
-                "status": 1,
-                "u_ref": grid.source_voltage_pu[sources],
-                "sk": (1000 * kv[sources]) ** 2 / np.hypot(source_r, source_x),
-                "rx_ratio": source_r / source_x,
-            },
-        }
-        data = {}
-        for component, values in columns.items():
-            data[component] = initialize_array(DatasetType.input, component, len(values["id"]))
-            for name, value in values.items():
-                data[component][name] = value
-        return data
+    def _build(self, grid: Grid, inside: Flags, kv: Floats) -> PowerGridModel:
+        nodes, lines = self._nodes, self.lines
+        ends = grid.end_station.reshape(-1, 2)[lines]
+        sources = self.stations[grid.source[self.stations]]
+        load_kva = grid.load_kw[nodes] - grid.generation_kw[nodes] + 1j * grid.load_kvar[nodes]
+        return flow_model(
+            voltage_kv=kv[nodes],
+            load_kva=np.where(inside[nodes], load_kva, 0),
+            ends=np.searchsorted(nodes, ends),
+            impedance_ohm=grid.r_ohm[lines] + 1j * grid.x_ohm[lines],
+            sources=np.searchsorted(nodes, sources),
+            source_pu=grid.source_voltage_pu[sources],
+            source_ohm=grid.source_r_ohm[sources] + 1j * grid.source_x_ohm[sources],
+            least_ohm=_LEAST_OHM,
+            capacitance_nf=grid.c_nf[lines],
+            rated_a=np.clip(grid.capacity_kva[lines], 1e-6, 1e30) / (3**0.5 * kv[ends[:, 0]]),
+        )
