@@ -1,14 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PYTEST := $(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder
 
-.PHONY: run test lint benchmark docs pins
+.PHONY: run quick test lint benchmark docs pins
 
 run: .venv/run.stamp
 	$(BIN)/netcase serve $(ARGS)
 
+quick: lint
+	$(PYTEST) tests/engine -m "not slow" $(ARGS)
+
 test: lint
-	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
+	$(PYTEST) --cov $(ARGS)
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .

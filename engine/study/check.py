@@ -7,9 +7,13 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
 from engine.study import bill
 from engine.study.result import Outcome
-from engine.tolerance import agree, is_crossed
+from engine.tolerance import TOLERANCE, agree, is_crossed
 
 
 class CheckFailed(AssertionError):
@@ -30,6 +34,18 @@ class Audit:
     maximised: bool = False
     kpis: Mapping[str, float] = field(default_factory=dict)
     bill_total: float | None = None
+
+
+def wrong_columns(name: str, table: pd.DataFrame, **expected: ArrayLike) -> list[str]:
+    """For a checker: a fault for each column that differs from its own figures, row by row."""
+    faults = []
+    for column, figures in expected.items():
+        given, found = table[column].to_numpy(float), np.asarray(figures, float)
+        if given.shape != found.shape:
+            return [f"the table {name} has {len(given)} rows, not {len(found)}"]
+        if not np.allclose(given, found, rtol=TOLERANCE, atol=TOLERANCE, equal_nan=True):
+            faults.append(f"the column {name}.{column} is wrong")
+    return faults
 
 
 def discrepancies(outcome: Outcome, audit: Audit, headline: Sequence[str]) -> Iterator[str]:

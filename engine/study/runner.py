@@ -73,19 +73,26 @@ def solve(scenario: Scenario, progress: Progress | None = None) -> Result:
 
 
 def checked_outcome(study: Study, network: Any, params: Params, progress: Progress) -> Outcome:
-    """A study's answer, once its checker agrees. Analyses solve their variants through this.
+    """A study's answer, once its checker agrees. Analyses solve their variants through this."""
+    outcome = study.implementation().solve(network, params, progress.part(0, _SOLVING_SHARE))
+    return verified(study, network, params, outcome, progress.part(_SOLVING_SHARE, 1))
+
+
+def verified(
+    study: Study, network: Any, params: Params, outcome: Outcome, progress: Progress
+) -> Outcome:
+    """The outcome with its true status, or `CheckFailed`.
 
     A plan is "optimal" exactly if its bound has reached its objective, whatever the solver says.
     """
     implementation = study.implementation()
-    outcome = implementation.solve(network, params, progress.part(0, _SOLVING_SHARE))
     _check_declared(study, outcome)
     if not outcome.feasible:
         return outcome
     if implementation.check is None:  # NOT YET PORTED
         return outcome
-    progress.update(_SOLVING_SHARE, "Checking the plan")
-    audit = implementation.check(network, params, outcome.tables, progress.part(_SOLVING_SHARE, 1))
+    progress.update(0, "Checking the plan")
+    audit = implementation.check(network, params, outcome.tables, progress)
     if faults := list(discrepancies(outcome, audit, study.headline)):
         raise CheckFailed(f"The result of {study.name} fails its check: {'; '.join(faults[:8])}")
     if outcome.status == "evaluated":

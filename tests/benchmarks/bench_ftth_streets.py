@@ -10,8 +10,8 @@ from engine.catalogue import study_named
 from engine.fibre.points import planner as points
 from engine.fibre.points.exact import exact
 from engine.fibre.points.params import PointsParams
-from engine.fibre.trenches.lattice import lattice
 from engine.fibre.trenches.planner import Search, find_plan
+from engine.fibre.trenches.published.lattice import lattice
 from engine.study.progress import Progress
 from engine.study.runner import warm_up
 from tests.benchmarks.harness import measure

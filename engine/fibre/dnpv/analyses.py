@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.fibre.dnpv import churn, tables
+from engine.fibre.dnpv import tables
 from engine.fibre.dnpv.draws import Draws, investments, ranges, sample
+from engine.fibre.dnpv.inputs import churn
 from engine.fibre.dnpv.market_params import AREAS, LIKE, SERVICES
 from engine.fibre.dnpv.optimise import NoPlanError, chosen, optimise
 from engine.fibre.dnpv.params import CONSTRAINTS, DnpvParams

@@ -1,15 +1,22 @@
-"""Checks a roll-out against its limits, and values it again by moving homes between areas.
+"""Checks the roll-outs against their limits, and values them again by moving homes between areas.
 
-It takes the churn matrices and unit investments as given, and shares no code with the model.
+It takes the churn matrices as given, and shares no code with the model.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.fibre.dnpv.params import DnpvParams
+from engine.fibre.dnpv.inputs import churn
+from engine.fibre.dnpv.params import CONSTRAINTS, DnpvParams
+from engine.fibre.shared.checker.costs import step_costs
 from engine.networks.arrays import Floats
+from engine.study.check import Audit, wrong_columns
+from engine.study.contract import ResultTables
+from engine.study.progress import Progress
 
 _SLACK = 1e-6
 
@@ -22,41 +29,103 @@ class Given:
     hybrid_eur: float
     upgrade_eur: float
 
+    @classmethod
+    def of(cls, params: DnpvParams) -> "Given":
+        """Investments are in whole euros per home, and at least one."""
+        costs = step_costs(params, params.density_per_km2, planned=True)
+        connecting_eur = costs["direct"].in_home * params.connected_pct / 100
+        return cls(
+            params,
+            churn.matrices(params, params.horizon_years),
+            max(round(costs["direct"].network) + connecting_eur, 1),
+            max(round(costs["cabinet"].total + costs["hybrid"].total), 1),
+            round(costs["upgrade"].total),
+        )
 
-def check(given: Given, built: Floats, npv: float, *, optimised: bool) -> None:
+
+class Simulated(NamedTuple):
+    npv_eur: float
+    share: float  # of the market, when building ends
+    investment_eur: list[float]  # by year
+    cash_eur: list[float]
+
+
+def check(network: None, params: DnpvParams, tables: ResultTables, progress: Progress) -> Audit:
+    given, faults = Given.of(params), list[str]()
+    values, coverage = {}, {}
+    rules = {"plan": params.plan, "baseline": params.baseline, "nothing": "nothing"}
+    for rollout, rule in rules.items():
+        years = tables["years"][tables["years"].rollout == rollout]
+        if list(years.year - params.start_year) != list(range(params.horizon_years)):
+            return Audit(faults=[f"the {rollout} does not list every year"])
+        built = (
+            years[["new_full_pct", "new_hybrid_pct"]].to_numpy().T[:, : params.build_years] / 100
+        )
+        value = values[rollout] = simulate(given, built)
+        coverage[rollout] = params.opening_full_pct + 100 * built.sum()
+        faults += [
+            f"the {rollout} {fault}" for fault in _broken(given, rollout, rule, built, value.share)
+        ]
+        faults += wrong_columns(
+            "years", years, investment_eur=value.investment_eur, cash_eur=value.cash_eur
+        )
+
+    def lead_eur(other: str) -> float:
+        own_eur, other_eur = values["plan"].npv_eur, values[other].npv_eur
+        return 0.0 if math.isclose(own_eur, other_eur) else own_eur - other_eur
+
+    return Audit(
+        faults=faults,
+        objective=lead_eur("baseline"),
+        maximised=True,
+        kpis={
+            "dnpv_eur": lead_eur("baseline"),
+            "over_nothing_eur": lead_eur("nothing"),
+            "market_share_pct": 100 * values["plan"].share,
+            "baseline_market_share_pct": 100 * values["baseline"].share,
+            "investment_eur": sum(values["plan"].investment_eur),
+            "coverage_pct": coverage["plan"],
+        },
+    )
+
+
+def _broken(given: Given, rollout: str, rule: str, built: Floats, share: float) -> Iterator[str]:
+    """How a roll-out departs from its limits, or from the rule that the user chose for it."""
     params, (full, hybrid) = given.params, built
-    value, share = simulate(given, built)
-    coverage = params.opening_full_pct / 100 + built.sum()
-    rules = {
-        "builds no negative amount": built.min() >= 0,
-        "covers at most all homes": coverage <= 1 + _SLACK,
-        "keeps to suitable homes": hybrid.sum() <= params.hybrid_suitable_pct / 100 + _SLACK,
-        "has the reported value": math.isclose(
-            value, npv, rel_tol=1e-7, abs_tol=1e-5 * params.homes
-        ),
-    }
-    if optimised:
-        weight = {
-            "adoption": 1,
-            "labour": 1 / params.hybrid_speed_ratio,
-            "budget": given.hybrid_eur / given.full_eur,
-        }[params.constraint]
-        rules |= {
-            "keeps to its capacity": (full + weight * hybrid).max()
-            <= params.build_rate_pct / 100 + _SLACK,
-            "meets the coverage floor": coverage >= (params.min_coverage_pct or 0) / 100 - _SLACK,
-            "meets the share floor": share >= (params.min_share_pct or 0) / 100 - _SLACK,
-        }
-    if broken := [rule for rule, holds in rules.items() if not holds]:
-        raise AssertionError(f"The roll-out fails the check that it {', '.join(broken)}.")
+    coverage = params.opening_full_pct / 100 + built.sum(axis=0).cumsum()
+    weight = {
+        "adoption": 1,
+        "labour": 1 / params.hybrid_speed_ratio,
+        "budget": given.hybrid_eur / given.full_eur,
+    }[rule if rule in CONSTRAINTS else params.constraint]
+    spare = params.build_rate_pct / 100 - full - weight * hybrid
+    if built.min() < 0 or coverage[-1] > 1 + _SLACK:
+        yield "builds less than nothing, or more than all homes"
+    if hybrid.sum() > params.hybrid_suitable_pct / 100 + _SLACK:
+        yield "gives Hybrid to unsuitable homes"
+    if rule in ("custom", "nothing"):
+        typed = np.zeros_like(built)
+        for row in getattr(params, f"custom_{rollout}") if rule == "custom" else ():
+            typed[:, row.year - params.start_year] = row.full_pct, row.hybrid_pct
+        if not np.allclose(100 * built, typed):
+            yield "is not the one that was asked for"
+    elif spare.min() < -_SLACK:
+        yield "exceeds its capacity"
+    elif rule == "optimised":
+        if coverage[-1] < (params.min_coverage_pct or 0) / 100 - _SLACK:
+            yield "misses the floor on coverage"
+        if share < (params.min_share_pct or 0) / 100 - _SLACK:
+            yield "misses the floor on market share"
+    elif (spare[coverage < 1 - _SLACK] > _SLACK).any() or (rule == "full_only" and hybrid.any()):
+        yield "does not follow its rule"
 
 
-def simulate(given: Given, built: Floats) -> tuple[float, float]:
-    """The net present value, and the market share when building ends."""
+def simulate(given: Given, built: Floats) -> Simulated:
     params, connected = given.params, given.params.connected_pct / 100
     areas = _opening(params)
     copper_homes = 1 - connected * params.opening_full_pct / 100
     npv = share = earned = 0.0
+    investment_eur, cash_eur = [], []
     for year in range(params.horizon_years):
         invested = 0.0
         if year < params.build_years:
@@ -70,13 +139,15 @@ def simulate(given: Given, built: Floats) -> tuple[float, float]:
         if year == params.upgrade_after:
             invested += built[1].sum() * given.upgrade_eur
         earned = _trade(given, areas, year)
-        npv += (earned - invested * params.homes) / (1 + params.rate) ** year
+        investment_eur.append(invested * params.homes)
+        cash_eur.append(earned - investment_eur[-1])
+        npv += cash_eur[-1] / (1 + params.rate) ** year
         if year == params.build_years - 1:
             everyone = np.sum(list(areas.values()), axis=(0, 1))
             share = everyone[:2].sum() / everyone.sum()
     for later in range(params.terminal_years):
         npv += earned / (1 + params.rate) ** (params.horizon_years + later)
-    return npv, share
+    return Simulated(npv, share, investment_eur, cash_eur)
 
 
 def _opening(params: DnpvParams) -> dict[tuple[str, int | None], Floats]:

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.fibre.dnpv import churn
 from engine.fibre.dnpv.connections import divide
+from engine.fibre.dnpv.inputs import churn
 from engine.fibre.dnpv.market_params import AREAS, SERVICES, NetworkStep
 from engine.fibre.dnpv.operating_cost import stepwise_cost
 from engine.fibre.dnpv.params import CONSTRAINTS, DnpvParams
@@ -61,6 +61,7 @@ def cases() -> list[Evidence]:
             206.7e6,
             "No single split gives the printed order. The large figure comes from building "
             "Hybrid early.",
+            expect=713e6,
         ),
         Evidence(
             "Homes passed with Full FttH", "Table 3.6", 81_632, passed, "reproduced", "homes", 1

@@ -216,9 +216,10 @@ TABLES = (
 
 
 def _implementation() -> Implementation[None, DnpvParams]:
+    from engine.fibre.dnpv.checker import check
     from engine.fibre.dnpv.solve import solve
 
-    return Implementation(solve, None)
+    return Implementation(solve, check)
 
 
 STUDY = Study(

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.fibre.dnpv import churn
 from engine.fibre.dnpv.draws import Draws
+from engine.fibre.dnpv.inputs import churn
 from engine.fibre.dnpv.params import DnpvParams
 from engine.networks.arrays import Floats
 

@@ -10,13 +10,15 @@ from engine.fibre.fttcab.activation import ACTIVE
 from engine.fibre.fttcab.area import Area
 from engine.fibre.fttcab.exact import widest
 from engine.fibre.fttcab.params import ACTIVATIONS, METHODS, FttCabParams
-from engine.fibre.fttcab.planner import RANDOM_DRAWS, activate
-from engine.fibre.fttcab.published.heuristic import random_plans
-from engine.fibre.fttcab.solve import checked_plan, gap_pct, out_of_reach, whole_plan
+from engine.fibre.fttcab.planner import RANDOM_DRAWS, Plan, activate
+from engine.fibre.fttcab.published.random_cascades import random_plans
+from engine.fibre.fttcab.solve import gap_pct, out_of_reach, outcome_of, priced_plan, whole_plan
+from engine.fibre.fttcab.study import STUDY
 from engine.networks.arrays import Ints
 from engine.networks.streets.model import Streets
 from engine.study.progress import Progress
 from engine.study.result import Outcome
+from engine.study.runner import verified
 from engine.study.words import count, money, number
 
 _TARGETS_PCT = (50, 60, 70, 80, 85, 90, 95)
@@ -35,7 +37,9 @@ def coverage(streets: Streets, params: FttCabParams, progress: Progress) -> Outc
             rows.append((target, *rows[-1][1:]))  # the last plan reaches this target too
             continue
         step = progress.part(done / len(targets), (done + 1) / len(targets))
-        plan, cost_eur, _ = whole_plan(area.but(coverage_pct=target), fullest, step)
+        variant = area.but(coverage_pct=target)
+        plan, cost_eur, _ = whole_plan(variant, fullest, step)
+        _verify(variant, fullest, plan, cost_eur, step)
         reached_pct = 100 * area.case.covered(plan.roles) / area.homes
         rows.append((target, reached_pct, area.case.cost(plan.roles), cost_eur))
     table = pd.DataFrame(
@@ -93,10 +97,11 @@ def _ring_methods(area: Area, roles: Ints, fullest: Ints, progress: Progress) ->
     for done, (label, name, shares) in enumerate(ways):
         started, variant = time.perf_counter(), area.but(method=name, share_trenches=shares)
         step = progress.part(0.6 * done / len(ways), 0.6 * (done + 1) / len(ways))
-        plan, cost_eur = checked_plan(variant, roles, step)
+        plan, cost_eur = priced_plan(variant, roles, step)
         gap = np.nan if shares else gap_pct(plan.rings_alone_eur, plan.ring_bound_eur)
         fibre_eur, seconds = cost_eur - area.case.cost(roles), _since(started)
         rows.append((label, fibre_eur, seconds, plan.rings_alone_eur, gap))
+        _verify(variant, fullest, plan, cost_eur, step)
     if area.params.weigh_fibre and area.params.activation == "exact":
         started = time.perf_counter()
         plan, cost_eur, _ = whole_plan(area.but(method="best"), fullest, progress.part(0.6, 1))
@@ -105,7 +110,13 @@ def _ring_methods(area: Area, roles: Ints, fullest: Ints, progress: Progress) ->
             fibre_eur = cost_eur - area.case.cost(roles)
             label = "Other cabinets, their extra cost included"
             rows.append((label, fibre_eur, _since(started), np.nan, np.nan))
+            _verify(area, fullest, plan, cost_eur, progress)
     return pd.DataFrame(rows, columns=["method", "cost_eur", "time_s", "cost_alone_eur", "gap_pct"])
+
+
+def _verify(area: Area, fullest: Ints, plan: Plan, cost_eur: float, progress: Progress) -> None:
+    outcome = outcome_of(area, fullest, plan, cost_eur)
+    verified(STUDY, area.streets, area.params, outcome, progress.silent())
 
 
 def _since(started: float) -> float:

@@ -11,20 +11,26 @@ from engine.fibre.shared.rings.model import total
 from engine.study.evidence import Evidence
 from engine.study.progress import Progress
 
-# The table, the arguments of `grid`, the mean cost, and why ours differs if it does.
+# The table, the arguments of `grid`, the mean cost, and if ours differs, ours and why.
 _GRIDS = (
-    ("2.7", (10, 15, 2500, 0, 0), 2844, ""),
-    ("2.7", (10, 15, 2500, 10, 90), 1669, ""),
-    ("2.14", (20, 50, 8, 0, 0), 12_841, ""),
-    ("2.14", (20, 50, 8, 20, 50), 10_073, ""),
-    ("2.7", (10, 15, 2500, TO_EVERY_CABINET, 90), 2148, "A discount of 50% gives its figure."),
-    ("2.11", (25, 60, 2000, 0, 0), 16_891, "A capacity of 3,000 gives its figure."),
+    ("2.7", (10, 15, 2500, 0, 0), 2844, None),
+    ("2.7", (10, 15, 2500, 10, 90), 1669, None),
+    ("2.14", (20, 50, 8, 0, 0), 12_841, None),
+    ("2.14", (20, 50, 8, 20, 50), 10_073, None),
+    (
+        "2.7",
+        (10, 15, 2500, TO_EVERY_CABINET, 90),
+        2148,
+        (1345, "A discount of 50% gives its figure."),
+    ),
+    ("2.11", (25, 60, 2000, 0, 0), 16_891, (21_313, "A capacity of 3,000 gives its figure.")),
 )
 
 
 def _insertion_mean(
-    table: str, shape: tuple[int, int, int, int, int], mean: int, misfit: str
+    table: str, shape: tuple[int, int, int, int, int], mean: int, misfit: tuple[int, str] | None
 ) -> Evidence:
+    expect, why = misfit or (None, "")
     draw, instances = np.random.default_rng(0), 100 if shape[0] == 10 else 30
     ours = fmean(total(insertion(grid(*shape, n), draw, Progress())) for n in range(instances))
     return Evidence(
@@ -34,7 +40,8 @@ def _insertion_mean(
         round(ours),
         "differs" if misfit else "reproduced",
         tolerance=0.05 * mean,
-        reason=f"Over {instances} random grids of our own. {misfit}".strip(),
+        reason=f"Over {instances} random grids of our own. {why}".strip(),
+        expect=expect,
     )
 
 
@@ -54,8 +61,8 @@ def clustering_hits_pct(areas: int) -> dict[str, float]:
 
 
 def cases() -> list[Evidence]:
-    hits, best = clustering_hits_pct(25), "Starts that find the best four clusters of ten"
-    sample = "Over 25 random areas of our own."
+    hits, best = clustering_hits_pct(100), "Starts that find the best four clusters of ten"
+    sample = "Over 100 random areas of our own."
     return [
         *(_insertion_mean(*row) for row in _GRIDS),
         Evidence(
@@ -70,6 +77,7 @@ def cases() -> list[Evidence]:
             "%",
             8,
             f"{sample} We found no reason for the lower published rate.",
+            expect=31,
         ),
         Evidence(
             "Cost of activation in Delft, with four cascades",

@@ -8,8 +8,9 @@ import numpy as np
 from engine.fibre.fttcab import exact
 from engine.fibre.fttcab.activation import ACTIVE, Activation
 from engine.fibre.fttcab.area import Area
+from engine.fibre.fttcab.greedy import greedy
 from engine.fibre.fttcab.params import FttCabParams
-from engine.fibre.fttcab.published import heuristic
+from engine.fibre.fttcab.published.random_cascades import random_plans
 from engine.fibre.shared.rings.best import best_rings
 from engine.fibre.shared.rings.climbing import climb
 from engine.fibre.shared.rings.cluster_first import cluster_first
@@ -67,11 +68,11 @@ def activate(
     if method == "all":
         return start, None
     if method == "random":
-        plans = heuristic.random_plans(case, start, RANDOM_DRAWS, seed, progress)
+        plans = random_plans(case, start, RANDOM_DRAWS, seed, progress)
         return min(plans, key=case.cost), None
     if method != "exact":
-        return heuristic.greedy(case, start, per_home=method == "greedy_per_home"), None
-    first = min((heuristic.greedy(case, start, flag) for flag in (False, True)), key=case.cost)
+        return greedy(case, start, per_home=method == "greedy_per_home"), None
+    first = min((greedy(case, start, flag) for flag in (False, True)), key=case.cost)
     return exact.cheapest(case, first, progress, params.max_nodes)
 
 

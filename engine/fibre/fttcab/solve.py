@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import pandas as pd
 
 from engine.fibre.fttcab.area import Area
-from engine.fibre.fttcab.checker import violations
 from engine.fibre.fttcab.exact import widest
 from engine.fibre.fttcab.feedback import weigh_fibre
 from engine.fibre.fttcab.params import FttCabParams
@@ -16,18 +15,17 @@ from engine.fibre.shared.rings.model import compile_kernel
 from engine.networks.arrays import Ints
 from engine.networks.streets.model import Streets
 from engine.problems import listing
+from engine.study.check import CheckFailed
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import count, money, number
+from engine.tolerance import is_crossed, is_proven
 
 
-def checked_plan(area: Area, roles: Ints, progress: Progress) -> tuple[Plan, float]:
+def priced_plan(area: Area, roles: Ints, progress: Progress) -> tuple[Plan, float]:
     """The rings for these roles, and the cost of it all."""
     plan = connect(area, roles, progress)
-    cost_eur = area.case.cost(roles) + fibre_eur(area, plan.cables())
-    if broken := violations(area, plan, cost_eur):
-        raise AssertionError(f"The plan fails its check: {'; '.join(broken)}")
-    return plan, cost_eur
+    return plan, area.case.cost(roles) + fibre_eur(area, plan.cables())
 
 
 def whole_plan(area: Area, fullest: Ints, progress: Progress) -> tuple[Plan, float, float | None]:
@@ -35,12 +33,12 @@ def whole_plan(area: Area, fullest: Ints, progress: Progress) -> tuple[Plan, flo
     params = area.params
     progress.update(0, "Choosing the active cabinets")
     roles, bound = activate(area.case, fullest, params, progress)
-    plan, cost_eur = checked_plan(area, roles, progress.part(0.3, 0.7))
+    plan, cost_eur = priced_plan(area, roles, progress.part(0.3, 0.7))
     plan.activation_alone_eur = area.case.cost(roles)
     if params.weigh_fibre and (params.method, params.activation) == ("best", "exact"):
         others = weigh_fibre(area, roles, progress.part(0.7, 0.9))
         if others is not roles:
-            other, other_eur = checked_plan(area, others, progress.part(0.9, 1))
+            other, other_eur = priced_plan(area, others, progress.part(0.9, 1))
             if other_eur < cost_eur:
                 other.activation_alone_eur = plan.activation_alone_eur
                 other.saved_by_weighing_eur = cost_eur - other_eur
@@ -66,10 +64,16 @@ def out_of_reach(area: Area, fullest: Ints) -> Outcome | None:
 def solve(streets: Streets, params: FttCabParams, progress: Progress) -> Outcome:
     progress.update(0, "Tracing the copper")
     area = Area(streets, params)
-    case, fullest = area.case, widest(area.case, progress)
+    fullest = widest(area.case, progress)
     if refusal := out_of_reach(area, fullest):
         return refusal
-    plan, cost_eur, bound = whole_plan(area, fullest, progress.part(0.1, 0.95))
+    return outcome_of(area, fullest, *whole_plan(area, fullest, progress.part(0.1, 1)))
+
+
+def outcome_of(
+    area: Area, fullest: Ints, plan: Plan, cost_eur: float, bound: float | None = None
+) -> Outcome:
+    streets, params, case = area.streets, area.params, area.case
     roles, tables = plan.roles, plan_tables(area, plan)
     cabinets = tables["cabinets"]
     kpis = {
@@ -107,7 +111,9 @@ def solve(streets: Streets, params: FttCabParams, progress: Progress) -> Outcome
 
 
 def gap_pct(cost_eur: float, bound_eur: float) -> float:
-    return round(100 * max(1 - bound_eur / cost_eur, 0), 6) if cost_eur else 0.0
+    if is_crossed(cost_eur, bound_eur):
+        raise CheckFailed(f"A bound of {bound_eur:.10g} lies above the cost of {cost_eur:.10g}")
+    return 0.0 if is_proven(cost_eur, bound_eur) else round(100 * (1 - bound_eur / cost_eur), 6)
 
 
 def _ring_notes(plan: Plan, params: FttCabParams) -> list[str]:

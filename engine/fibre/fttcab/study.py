@@ -2,6 +2,7 @@
 
 from engine.fibre.fttcab.params import FttCabParams
 from engine.networks.streets.model import Streets
+from engine.study import bill
 from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 
 _EDGE = ("street", "length_m", "duct", "geometry")
@@ -30,7 +31,7 @@ KPIS = (
 )
 
 TABLES = (
-    Table("bill", "Bill", ("item", "amount", "unit", "unit_price_eur", "total_eur")),
+    Table("bill", "Bill", bill.COLUMNS),
     Table(
         "rings",
         "Rings",
@@ -62,7 +63,8 @@ TABLES = (
     Table(
         "spurs",
         "Streets where one cut isolates a cabinet",
-        ("cabinet", "edge", *_EDGE),
+        ("cabinet", "edge", "lead", *_EDGE),
+        {"lead": "Cable from the office to a ring; 0 on the cabinet's own spur"},
         for_drawing=True,
     ),
     Table("cascades", "Cascades", ("cabinet", "served_by", "length_m", "geometry")),
@@ -95,9 +97,10 @@ TABLES = (
 
 
 def _implementation() -> Implementation[Streets, FttCabParams]:
+    from engine.fibre.fttcab.checker import check
     from engine.fibre.fttcab.solve import solve, warm_up
 
-    return Implementation(solve, None, warm_up)
+    return Implementation(solve, check, warm_up)
 
 
 STUDY = Study(

@@ -8,21 +8,21 @@ from engine.fibre.fttcab.activation import ACTIVE
 from engine.fibre.fttcab.area import Area
 from engine.fibre.fttcab.planner import Plan, fibre_metres
 from engine.networks.streets.graph import straight_lines
+from engine.study.bill import Item, bill_of
 
 
 def bill(area: Area, plan: Plan) -> pd.DataFrame:
     case, roles = area.case, plan.roles
     trench_m, cable_m = fibre_metres(area, plan.cables())
     active_eur, cascades_eur = case.cost_eur[roles == ACTIVE], case.cascade_eur[roles[roles >= 0]]
-    rows = [
-        ("Active cabinets", len(active_eur), "cabinets", active_eur.sum()),
-        ("Cascades", len(cascades_eur), "cabinets", cascades_eur.sum()),
-        ("Digging", trench_m, "m", trench_m * area.dig_eur_per_m),
-        ("Cable, in ducts and new trenches", cable_m, "m", cable_m * area.cable_eur_per_m),
-    ]
-    table = pd.DataFrame(rows, columns=["item", "amount", "unit", "total_eur"])
-    table.insert(3, "unit_price_eur", (table.total_eur / table.amount).fillna(0))
-    return table
+    return bill_of(
+        [
+            Item.at_mean_price("Active cabinets", len(active_eur), "cabinets", active_eur.sum()),
+            Item.at_mean_price("Cascades", len(cascades_eur), "cabinets", cascades_eur.sum()),
+            Item("Digging", trench_m, "m", area.dig_eur_per_m),
+            Item("Cable, in ducts and new trenches", cable_m, "m", area.cable_eur_per_m),
+        ]
+    )
 
 
 def plan_tables(area: Area, plan: Plan) -> dict[str, pd.DataFrame]:
@@ -30,6 +30,7 @@ def plan_tables(area: Area, plan: Plan) -> dict[str, pd.DataFrame]:
     space, buildings, server = streets.space, streets.buildings, case.served_by(roles)
     ring_of, place, protected = np.zeros(len(ids), int), np.zeros(len(ids), int), roles == ACTIVE
     rings, ring_edges, spurs = list[tuple[object, ...]](), [], []
+    lead_of = np.zeros(len(ids), int)
     for office, own, layout in plan.offices:
         for ring in (ring for ring in layout.rings if len(ring.edges)):
             number, members = len(rings) + 1, own[np.array(ring.members) - 1]
@@ -42,8 +43,12 @@ def plan_tables(area: Area, plan: Plan) -> dict[str, pd.DataFrame]:
             homes = int(case.homes[np.isin(server, members)].sum())
             about = number, streets.offices.ids[office], len(members), homes
             rings.append((*about, length_m.sum(), in_duct, ring.cost))
+        # Each ring has a cable of its own in the lead from the office to the rings.
+        for ring in layout.rings:
+            lead_of[own[np.array(ring.members) - 1]] = lead_of.max() + 1
         for cabinet, spur in zip(own, layout.spurs, strict=True):
-            spurs += [(ids[cabinet], edge) for edge in (*spur, *layout.lead)]
+            spurs += [(ids[cabinet], edge, 0) for edge in spur]
+            spurs += [(ids[cabinet], edge, lead_of[cabinet]) for edge in layout.lead]
             protected[cabinet] = not spur and not layout.lead
 
     served = server >= 0
@@ -87,7 +92,7 @@ def plan_tables(area: Area, plan: Plan) -> dict[str, pd.DataFrame]:
         "ring_edges": _on_edges(
             area, pd.DataFrame(ring_edges, columns=["ring", "edge", "from", "to"])
         ),
-        "spurs": _on_edges(area, pd.DataFrame(spurs, columns=["cabinet", "edge"])),
+        "spurs": _on_edges(area, pd.DataFrame(spurs, columns=["cabinet", "edge", "lead"])),
         "cascades": space.table(links, straight_lines(xy_m[child], xy_m[server[child]])),
         "buildings": space.table(homes_table, shapely.points(buildings.xy_m))[lived_in],
         "offices": space.table({"id": streets.offices.ids}, shapely.points(streets.offices.xy_m)),

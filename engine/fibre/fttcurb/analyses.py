@@ -12,13 +12,12 @@ import pandas as pd
 from engine.fibre.fttcurb.area import Area
 from engine.fibre.fttcurb.params import METHODS, TOPOLOGIES, FttCurbParams
 from engine.fibre.fttcurb.published.simulation import break_even_nodes, mean_lengths
-from engine.fibre.fttcurb.solve import JMS_CAVEAT, checked_plan, least_lost, refusal, status_of
+from engine.fibre.fttcurb.solve import JMS_CAVEAT, least_lost, solve_area
 from engine.fibre.fttcurb.study import STUDY, SUMMARY
-from engine.fibre.fttcurb.tables import kpis
-from engine.fibre.shared.copper import Copper
 from engine.networks.streets.model import Streets
 from engine.study.progress import Progress
 from engine.study.result import Outcome
+from engine.study.runner import verified
 from engine.study.words import money
 
 _REACHES_M = (25, 50, 75, 100, 150, 200, 250, 300, 400)
@@ -34,17 +33,16 @@ def _compared(
     settle: bool = False,
 ) -> pd.DataFrame:
     """A row per set of changes. With `settle`, a target out of reach gives way to the highest."""
-    copper, rows = Copper.of(streets, params.homes_per_cabinet), []
+    rows = []
     for done, changes in enumerate(runs):
         started, varied = time.perf_counter(), params.model_copy(update=changes)
-        area = Area(streets, varied, copper)
+        area = Area(streets, varied)
         if settle and (lost := least_lost(area)) > area.case.most_lost:
             area.case = replace(area.case, most_lost=lost)
             area.params = varied.model_copy(update={"coverage_pct": 100 * (1 - lost / area.homes)})
-        row = changes | {"scenario": varied.scenario, "status": "infeasible"}
-        if not refusal(area):
-            plan = checked_plan(area, progress.part(done / len(runs), (done + 1) / len(runs)))
-            row |= kpis(area, plan) | {"status": status_of(plan)}
+        step = progress.part(done / len(runs), (done + 1) / len(runs))
+        outcome = verified(STUDY, streets, area.params, solve_area(area, step), step.silent())
+        row = {**changes, **outcome.kpis, "scenario": varied.scenario, "status": outcome.status}
         rows.append(
             dict.fromkeys(SUMMARY, np.nan) | row | {"time_s": time.perf_counter() - started}
         )

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from engine.fibre.fttcurb.inputs.splices import Splices, site_names, sites_named, splices_of
 from engine.fibre.fttcurb.model import NO_LIMIT, Location, Rules, Tree
 from engine.fibre.fttcurb.params import FttCurbParams
-from engine.fibre.fttcurb.splices import Splices, site_names, sites_named, splices_of
 from engine.fibre.shared.copper import Copper
 from engine.networks.arrays import Floats
 from engine.networks.streets.model import Streets
@@ -31,11 +31,9 @@ def rules_of(params: FttCurbParams) -> Rules:
 class Area:
     """Sites are the splices of all the trees, one tree after another."""
 
-    def __init__(
-        self, streets: Streets, params: FttCurbParams, copper: Copper | None = None
-    ) -> None:
+    def __init__(self, streets: Streets, params: FttCurbParams) -> None:
         self.streets, self.params, rules = streets, params, rules_of(params)
-        self.copper = copper or Copper.of(streets, params.homes_per_cabinet)
+        self.copper = Copper.of(streets, params.homes_per_cabinet)
         self.graph, self.roots = self.copper.graph, np.unique(self.copper.cabinet_node)
         self.homes = int(streets.buildings.homes.sum())
         self.duct = streets.duct[self.copper.section] & ("ducts" not in streets.synthesised)

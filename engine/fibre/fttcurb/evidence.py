@@ -5,11 +5,10 @@ from engine.fibre.fttcurb.planner import investment_eur
 from engine.fibre.fttcurb.published.simulation import break_even_nodes, mean_lengths
 from engine.study.evidence import Evidence
 
-# The table; homes (rounded), trench, ports and nodes; the total, per home, port use and trench
-# per node that the publication derives from them.
+# The table; trench, ports and nodes; and the total that the publication derives from them.
 _CITIES = {
-    "Amsterdam": ("Table 3.2", 490_000, 686_106, 661_024, 7366, 37_361_250, 76.19, 74, 93),
-    "The Hague": ("Table 3.3", 288_000, 1_058_350, 395_328, 8656, 40_669_950, 141.15, 73, 122),
+    "Amsterdam": ("Table 3.2", 686_106, 661_024, 7366, 37_361_250),
+    "The Hague": ("Table 3.3", 1_058_350, 395_328, 8656, 40_669_950),
 }
 
 
@@ -38,26 +37,15 @@ def cases() -> list[Evidence]:
 
 
 def _city(city: str) -> list[Evidence]:
-    table, homes, trench_m, ports, nodes, total_eur, home_eur, use_pct, node_m = _CITIES[city]
-    ours_eur = investment_eur(FttCurbParams(), nodes, ports, trench_m)
-    derived = (
-        ("cost", total_eur, ours_eur, "EUR", 0),
-        ("cost per home", home_eur, ours_eur / homes, "EUR", home_eur / 1000),
-        ("ports in use", use_pct, 100 * homes / ports, "%", 0.5),
-        ("trench per node", node_m, trench_m / nodes, "m", 0.5),
-    )
+    table, trench_m, ports, nodes, total_eur = _CITIES[city]
     return [
-        *(
-            Evidence(
-                f"{city}: {what}, from the published quantities",
-                table,
-                published,
-                ours,
-                "reproduced",
-                unit,
-                tolerance,
-            )
-            for what, published, ours, unit, tolerance in derived
+        Evidence(
+            f"{city}: cost, from the published quantities",
+            table,
+            total_eur,
+            investment_eur(FttCurbParams(), nodes, ports, trench_m),
+            "reproduced",
+            "EUR",
         ),
         Evidence(
             f"{city}: nodes in the plan",

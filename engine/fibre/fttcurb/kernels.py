@@ -3,7 +3,8 @@
 import numpy as np
 from numba import njit
 
-from engine.fibre.fttcurb.model import MOST_ARMS, NO_LIMIT, Rules, Tree
+from engine.fibre.fttcurb.inputs.splices import MOST_ARMS
+from engine.fibre.fttcurb.model import NO_LIMIT, Rules, Tree
 from engine.networks.arrays import Flags, Floats, Ints
 
 TINY = 1e-6

@@ -11,7 +11,6 @@ import numpy as np
 from engine.networks.arrays import Flags, Floats, Ints
 
 NO_LIMIT = 2**40
-MOST_ARMS = 6  # cables that arrive at one splice; the work of packing them is exponential
 
 
 class Tree(NamedTuple):

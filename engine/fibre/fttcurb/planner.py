@@ -1,6 +1,5 @@
 """Nodes first, then their fibre; and what it all costs."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,8 +54,6 @@ def find_plan(area: Area, progress: Progress) -> Plan:
     note = ""
     if bound_eur is not None and not _model_is_exact(area):
         note, bound_eur = _what_is_proven(sum(model_eur) + fines_eur, bound_eur), None
-    if bound_eur is not None and math.isclose(cost_eur, bound_eur, abs_tol=1e-3):
-        bound_eur = cost_eur
     # Three small multiplexers cost what a large one does, which holds all that they do.
     large, rest = np.divmod(all_ports, rules.large_ports)
     return Plan(

@@ -6,7 +6,6 @@ import numpy as np
 
 from engine.fibre.fttcurb import tables
 from engine.fibre.fttcurb.area import Area, rules_of
-from engine.fibre.fttcurb.checker import violations
 from engine.fibre.fttcurb.kernels import after_moves, serve
 from engine.fibre.fttcurb.model import Location, Tree
 from engine.fibre.fttcurb.params import TOPOLOGIES, FttCurbParams
@@ -15,7 +14,7 @@ from engine.fibre.fttcurb.recursion import cheapest
 from engine.fibre.shared.rings.model import compile_kernel
 from engine.networks.streets.model import Streets
 from engine.study.progress import Progress
-from engine.study.result import Outcome, Status
+from engine.study.result import Outcome
 from engine.study.words import count, money
 
 JMS_CAVEAT = "The JMS method ignores the coverage target, and covers every home that it can."
@@ -23,14 +22,18 @@ JMS_CAVEAT = "The JMS method ignores the coverage target, and covers every home 
 
 def solve(streets: Streets, params: FttCurbParams, progress: Progress) -> Outcome:
     progress.update(0, "Tracing the copper")
-    area = Area(streets, params)
+    return solve_area(Area(streets, params), progress.part(0.1, 1))
+
+
+def solve_area(area: Area, progress: Progress) -> Outcome:
+    streets, params = area.streets, area.params
     if refused := refusal(area):
         return refused
-    plan = checked_plan(area, progress.part(0.1, 0.95))
+    plan = find_plan(area, progress)
     kpis = tables.kpis(area, plan)
     fines = ", fines included" if kpis["fines_eur"] else ""
     return Outcome(
-        status=status_of(plan),
+        status="best_found",
         verdict=f"For {money(plan.cost_eur)}, or {money(kpis['cost_per_home_eur'])} per home"
         f"{fines}, fibre to {count(kpis['nodes'], 'node')} brings "
         f"{_share(kpis['coverage_pct'])} of {count(area.homes, 'home')} within "
@@ -51,17 +54,6 @@ def solve(streets: Streets, params: FttCurbParams, progress: Progress) -> Outcom
 def _share(pct: float) -> str:
     """Rounded down, so that nearly all is not called all."""
     return f"{math.floor(10 * pct + 1e-9) / 10:g}%"
-
-
-def status_of(plan: Plan) -> Status:
-    return "optimal" if plan.bound_eur == plan.cost_eur else "best_found"
-
-
-def checked_plan(area: Area, progress: Progress) -> Plan:
-    plan = find_plan(area, progress)
-    if broken := violations(area, plan):
-        raise AssertionError(f"The plan fails its check: {'; '.join(broken)}")
-    return plan
 
 
 def least_lost(area: Area) -> int:

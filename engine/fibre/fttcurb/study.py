@@ -3,6 +3,7 @@
 from engine.fibre.fttcurb.params import METHODS, RULES, TOPOLOGIES, FttCurbParams
 from engine.fibre.shared.economics_params import PUBLICATION
 from engine.networks.streets.model import Streets
+from engine.study import bill
 from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 from engine.study.result import STATUS_WORDS
 
@@ -52,7 +53,7 @@ TABLES = (
         ),
         labels={"multiplexers_16": "16-port units", "multiplexers_48": "48-port units"},
     ),
-    Table("bill", "Bill", ("item", "amount", "unit", "unit_price_eur", "total_eur")),
+    Table("bill", "Bill", bill.COLUMNS),
     Table(
         "fibre",
         "Fibre",
@@ -64,6 +65,7 @@ TABLES = (
         ("building", "homes", "site", "copper_m", "within_reach", "geometry"),
         for_drawing=True,
     ),
+    Table("routes", "The fibre, edge by edge", ("role", "ring", "site", "edge"), for_drawing=True),
     Table("splices", "Splices", ("site", "state", "geometry"), for_drawing=True),
     Table("cabinets", "Cabinets", ("cabinet", "geometry"), for_drawing=True),
     Table("streets", "Streets", ("street", "name", "banned", "geometry"), for_drawing=True),
@@ -82,9 +84,10 @@ TABLES = (
 
 
 def _implementation() -> Implementation[Streets, FttCurbParams]:
+    from engine.fibre.fttcurb.checker import check
     from engine.fibre.fttcurb.solve import solve, warm_up
 
-    return Implementation(solve, None, warm_up)
+    return Implementation(solve, check, warm_up)
 
 
 STUDY = Study(

@@ -10,6 +10,7 @@ import shapely
 from engine.fibre.fttcurb.area import Area
 from engine.fibre.fttcurb.planner import Plan
 from engine.networks.arrays import Flags
+from engine.study.bill import Item, bill_of
 
 
 def bill(area: Area, plan: Plan) -> pd.DataFrame:
@@ -17,20 +18,19 @@ def bill(area: Area, plan: Plan) -> pd.DataFrame:
     trench_m, duct_m = np.bincount(area.duct[edges], area.graph.length_m[edges], 2)
     sizes = {rules.small_ports: plan.small.sum()} | {rules.large_ports: plan.large.sum()}
     rows = [
-        ("Trench with cable", trench_m, "m", params.trench_eur_per_m),
+        Item("Trench with cable", trench_m, "m", params.trench_eur_per_m),
         *(
-            (f"Multiplexers of {ports} ports", amount, "pieces", ports * params.port_eur)
+            Item(f"Multiplexers of {ports} ports", amount, "pieces", ports * params.port_eur)
             for ports, amount in sizes.items()
         ),
-        ("Manholes", plan.is_open.sum(), "pieces", params.manhole_eur),
+        Item("Manholes", plan.is_open.sum(), "pieces", params.manhole_eur),
     ]
     if area.duct.any():
         duct_eur = params.trench_eur_per_m * params.duct_cost_pct / 100
-        rows.insert(1, ("Cable in a duct", duct_m, "m", duct_eur))
+        rows.insert(1, Item("Cable in a duct", duct_m, "m", duct_eur))
     if params.coverage_rule == "all":
-        rows.append(("Fines", plan.lost, "homes", params.fine_eur))
-    table = pd.DataFrame(rows, columns=["item", "amount", "unit", "unit_price_eur"])
-    return table.assign(total_eur=table.amount * table.unit_price_eur)
+        rows.append(Item("Fines", plan.lost, "homes", params.fine_eur))
+    return bill_of(rows)
 
 
 def kpis(area: Area, plan: Plan) -> dict[str, float]:
@@ -119,6 +119,7 @@ def plan_tables(area: Area, plan: Plan) -> dict[str, pd.DataFrame]:
         "nodes": table(nodes, spots[opened]),
         "bill": bill(area, plan),
         "fibre": _fibre(area, plan),
+        "routes": _routes(area, plan),
         "homes": table(homes, shapely.points(streets.buildings.xy_m[drops.building])),
         "splices": table({"site": names, "state": state}, spots),
         "cabinets": table({"cabinet": cabinets.ids}, shapely.points(cabinets.xy_m)),
@@ -137,6 +138,16 @@ def _drops(area: Area, plan: Plan) -> pd.DataFrame:
         dict(zip(("building", "homes", "server", "copper_m"), columns, strict=True))
     )
     return drops.assign(lost=drops.homes * (drops.copper_m > area.params.reach_m + 1e-6))
+
+
+def _routes(area: Area, plan: Plan) -> pd.DataFrame:
+    """Each edge as often as it is paid for; then each ring's and each spur's edges in order."""
+    rows = [("laid", 0, "", edge) for edge in plan.fibre.edges.tolist()]
+    for ring, (_, edges) in enumerate(plan.fibre.rings, 1):
+        rows += [("ring", ring, "", edge) for edge in edges.tolist()]
+    for site, spur in plan.fibre.spurs.items():
+        rows += [("spur", 0, area.names[site], edge) for edge in spur]
+    return pd.DataFrame(rows, columns=["role", "ring", "site", "edge"])
 
 
 def _fibre(area: Area, plan: Plan) -> pd.DataFrame:

@@ -1,21 +1,64 @@
-"""Adds up the reported cost table by itself, and holds the headline figures to it."""
+"""Prices both paths again from the parameters, and holds the tables to that."""
 
-import math
-from collections.abc import Mapping
+from typing import Any
 
-import pandas as pd
+import numpy as np
 
 from engine.fibre.migration.params import MigrationParams
+from engine.fibre.shared.checker.costs import longest_copper_m, share_in_reach, step_costs
+from engine.networks.districts.model import Districts
+from engine.study.check import Audit, wrong_columns
+from engine.study.contract import ResultTables
+from engine.study.progress import Progress
 
 
-def check(params: MigrationParams, costs: pd.DataFrame, kpis: Mapping[str, float]) -> None:
+def check(
+    districts: Districts, params: MigrationParams, tables: ResultTables, progress: Progress
+) -> Audit:
+    paid, present = _by_step(params, params.density_per_km2, planned=True)
+    steps = list(paid)
+    listed = tables["costs"].groupby("step")[["cost_eur_per_home", "pv_eur_per_home"]].sum()
+    faults = wrong_columns(
+        "costs",
+        listed.reindex(steps, fill_value=0),
+        cost_eur_per_home=[paid[step] for step in steps],
+        pv_eur_per_home=[present[step] for step in steps],
+    )
+    direct = present.pop("direct")
+    gradual = sum(present.values())
+
+    local = _by_step(params, districts.density_per_km2, planned=False)[1]
+    local_direct = local.pop("direct")
+    saving_eur = (local_direct - sum(local.values())) * districts.homes
+    faults += wrong_columns(
+        "districts", tables["districts"], direct_pv_eur_per_home=local_direct, saving_eur=saving_eur
+    )
+    return Audit(
+        faults=faults,
+        objective=min(gradual, direct),
+        kpis={
+            "gradual_pv_eur_per_home": gradual,
+            "direct_pv_eur_per_home": direct,
+            "longest_copper_m": longest_copper_m(params, params.density_per_km2),
+            "homes_in_reach_pct": 100 * share_in_reach(params, params.reach_m),
+            "districts_saving_eur": np.maximum(saving_eur, 0).sum(),
+        },
+    )
+
+
+def _by_step(
+    params: MigrationParams, density_per_km2: Any, planned: bool
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Per home, what each step costs as paid, and in today's money."""
     growth = 1 + (params.wacc_pct - params.inflation_pct) / 100
-    found = {"direct": 0.0, "gradual": 0.0}
-    for row in costs[costs.step != "running"].itertuples():
-        chance = params.full_needed_pct / 100 if row.step == "upgrade" else 1
-        found[row.path] += chance * row.cost_eur_per_home / growth**row.year
-    for year in range(params.full_year):
-        found["gradual"] += params.extra_running_eur_per_year / growth**year
-    for path, value in found.items():
-        if not math.isclose(value, kpis[f"{path}_pv_eur_per_home"], rel_tol=1e-6, abs_tol=1e-6):
-            raise AssertionError(f"The {path} path's costs add up to {value}, not to its figure.")
+    paid = {step: cost.total for step, cost in step_costs(params, density_per_km2, planned).items()}
+    present = {
+        "cabinet": paid["cabinet"] / growth**params.cabinet_year,
+        "hybrid": paid["hybrid"] / growth**params.hybrid_year,
+        "upgrade": paid["upgrade"] / growth**params.full_year * params.full_needed_pct / 100,
+        "direct": paid["direct"],
+    }
+    yearly_eur = params.extra_running_eur_per_year
+    paid["running"] = yearly_eur * params.full_year
+    present["running"] = sum(yearly_eur / growth**year for year in range(params.full_year))
+    return paid, present

@@ -12,7 +12,8 @@ from engine.study.evidence import Evidence
 RING_HOMES = 2304
 _FITTED = "It rests on a term fitted to this figure, so the match is no independent proof."
 _READ = "The price is read from this cell, since the printed price list does not give it."
-# Table 3.14, in EUR for one ring: step, category, what it is, the printed cost, and a remark.
+# Table 3.14, in EUR for one ring: step, category, what it is, the printed cost, and how its price
+# was read back from that cost, if it was.
 _COUNTED = (
     ("cabinet", "cabinet", "Cabinets", 60_000, _READ),
     ("cabinet", "home", "VDSL modems", 115_200, _READ),
@@ -47,13 +48,13 @@ def cases() -> list[Evidence]:
             "Table 3.16",
             836,
             float(gradual),
-            "reproduced",
+            "calibrated",
             per_home,
             0.5,
             inputs,
         ),
         Evidence(
-            "Direct path", "Table 3.16", 968, float(direct), "reproduced", per_home, 0.5, inputs
+            "Direct path", "Table 3.16", 968, float(direct), "calibrated", per_home, 0.5, inputs
         ),
         *(
             Evidence(
@@ -61,7 +62,7 @@ def cases() -> list[Evidence]:
                 "Table 3.14",
                 printed,
                 float(costs[step][category] * RING_HOMES),
-                "reproduced",
+                "calibrated" if remark else "reproduced",
                 "EUR",
                 1,
                 remark,
@@ -101,6 +102,7 @@ def cases() -> list[Evidence]:
             per_home,
             0.5,
             "The printed prices do not give the printed results. The cheaper path is the same.",
+            expect=992.3,
         ),
         *(
             Evidence(

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from engine.fibre.migration.checker import check
 from engine.fibre.migration.params import MigrationParams
 from engine.fibre.migration.paths import Paths
 from engine.fibre.shared.cost_model.network_cost import estimates, total
@@ -39,7 +38,6 @@ def solve(districts: Districts, params: MigrationParams, progress: Progress) -> 
         ** -2,
         **estimates(paths.area, params.density_per_km2),
     }
-    check(params, costs, kpis)
     return Outcome(
         status="evaluated",
         verdict=_verdict(params, gradual, direct),

@@ -193,9 +193,10 @@ TABLES = (
 
 
 def _implementation() -> Implementation[Districts, MigrationParams]:
+    from engine.fibre.migration.checker import check
     from engine.fibre.migration.solve import solve
 
-    return Implementation(solve, None)
+    return Implementation(solve, check)
 
 
 STUDY = Study(

@@ -2,7 +2,7 @@
 
 import math
 
-from engine.fibre.points.published.jms import stand_in_eur
+from engine.fibre.points.jms import stand_in_eur
 from engine.study.evidence import Evidence
 
 

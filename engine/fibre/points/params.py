@@ -7,6 +7,7 @@ from typing import Literal
 from engine.problems import listing
 from engine.study.params import SEARCH_GROUP, SearchParams, param
 
+OFFICE_NAME = "Central office"  # as an end of a link of the feeder
 METHODS = {
     "best": "Local search, then a proof if it is quick",
     "jms": "JMS, from event to event",

@@ -6,11 +6,12 @@ import numpy as np
 
 from engine.fibre.points.bound import lagrangian
 from engine.fibre.points.exact import exact
+from engine.fibre.points.jms import jms
 from engine.fibre.points.local_search import completed, local_search
 from engine.fibre.points.model import Location, Plan
 from engine.fibre.points.params import PointsParams
-from engine.fibre.points.published.jms import jms
 from engine.study.progress import Progress
+from engine.tolerance import is_proven
 
 # Variables up to which `best` tries for a proof; beyond them, HiGHS takes more than seconds.
 _QUICK_PAIRS, _QUICK_WHOLE_PAIRS, _QUICK_LINKED_SITES = 8000, 600, 12
@@ -24,7 +25,7 @@ class Found:
 
     @property
     def proven(self) -> bool:
-        return self.plan.cost_eur - self.bound_eur <= 1e-6 * max(self.plan.cost_eur, 1)
+        return is_proven(self.plan.cost_eur, self.bound_eur)
 
 
 def find_plan(case: Location, params: PointsParams, progress: Progress) -> Found:
@@ -36,10 +37,10 @@ def find_plan(case: Location, params: PointsParams, progress: Progress) -> Found
         plan = local_search(case, plan, progress.part(0, 0.5), params.restarts, params.seed)
     bound = lagrangian(case, plan, progress.part(0.5, 0.8))
     if method not in ("best", "exact"):
-        return Found(plan, min(bound.eur, plan.cost_eur))
+        return Found(plan, bound.eur)
     if (other := local_search(case, completed(case, bound.opened, progress), progress)).beats(plan):
         plan = other
-    found, size = Found(plan, min(bound.eur, plan.cost_eur)), bound.pairs.sum()
+    found, size = Found(plan, bound.eur), bound.pairs.sum()
     whole = case.module_eur or np.isfinite(case.capacity)
     quick = size <= (_QUICK_WHOLE_PAIRS if whole else _QUICK_PAIRS)
     quick &= case.feeders.shape == "star" or case.sites <= _QUICK_LINKED_SITES
@@ -53,4 +54,4 @@ def find_plan(case: Location, params: PointsParams, progress: Progress) -> Found
         plan = solved.plan
     if plan.excess:
         return Found(plan, solved.solution.bound)
-    return Found(plan, min(max(bound.eur, solved.solution.bound), plan.cost_eur))
+    return Found(plan, max(bound.eur, solved.solution.bound))

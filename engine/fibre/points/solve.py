@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from engine.fibre.points import tables
 from engine.fibre.points.assignment import assigned
-from engine.fibre.points.checker import violations
 from engine.fibre.points.feeders import Feeders
 from engine.fibre.points.model import Location, Plan
 from engine.fibre.points.params import PointsParams
@@ -24,10 +24,16 @@ from engine.study.words import count, money
 
 def solve(streets: Streets, params: PointsParams, progress: Progress) -> Outcome:
     pixels = pixels_of(streets, params, progress.part(0, 0.2))
+    return solve_pixels(streets, pixels, params, progress.part(0.2, 1))
+
+
+def solve_pixels(
+    streets: Streets, pixels: Pixels, params: PointsParams, progress: Progress
+) -> Outcome:
     case = location(pixels, params)
     if reason := refusal(pixels, case):
         return Outcome(status="infeasible", verdict=reason)
-    found = checked_plan(pixels, case, params, progress.part(0.2, 0.95))
+    found = _laid_plan(pixels, case, params, progress)
     plan, homes = found.plan, case.homes.sum()
     if plan.excess:
         return Outcome(
@@ -45,12 +51,12 @@ def solve(streets: Streets, params: PointsParams, progress: Progress) -> Outcome
         "homes": homes,
         "fibre_per_home_m": amount["Fibre"] / homes,
         "feeder_m": amount["Feeder"],
-        **cost_parts(pixels, case, plan, params),
+        **_cost_parts(bill),
     }
     if params.equipment == "modular":
         kpis["module_fill_pct"] = 100 * homes / (amount["Modules"] * params.module_homes)
     return Outcome(
-        status="optimal" if found.proven else "best_found",
+        status="best_found",
         verdict=f"Serving {count(homes, 'home')} from "
         f"{count(len(plan.opened), 'concentration point')} costs {money(plan.cost_eur)}, or "
         f"{money(plan.cost_eur / homes)} per home before the trenches to the homes.",
@@ -103,20 +109,16 @@ def refusal(pixels: Pixels, case: Location) -> str:
     return ""
 
 
-def checked_plan(pixels: Pixels, case: Location, params: PointsParams, progress: Progress) -> Found:
+def _laid_plan(pixels: Pixels, case: Location, params: PointsParams, progress: Progress) -> Found:
     found = find_plan(case, params, progress.part(0, 0.9))
-    if (params.feeder, params.distance) == ("ring", "streets") and not found.plan.excess:
-        plan = with_true_rings(pixels, case, found.plan, params.seed, progress.part(0.9, 1))
-        found = Found(plan, min(found.bound_eur, plan.cost_eur))
-    if not found.plan.excess and (broken := violations(case, found.plan)):
-        raise AssertionError(f"The plan fails its check: {'; '.join(broken)}")
-    return found
+    if (params.feeder, params.distance) != ("ring", "streets") or found.plan.excess:
+        return found
+    plan = with_true_rings(pixels, case, found.plan, params.seed, progress.part(0.9, 1))
+    return Found(plan, found.bound_eur)
 
 
-def cost_parts(
-    pixels: Pixels, case: Location, plan: Plan, params: PointsParams
-) -> dict[str, float]:
-    total = tables.bill(pixels, case, plan, params).set_index("item").total_eur
+def _cost_parts(bill: pd.DataFrame) -> dict[str, float]:
+    total = bill.set_index("item").total_eur
     parts = {f"{item.lower()}_eur": total[item] for item in ("Sites", "Fibre", "Feeder")}
     return parts | {"equipment_eur": total.get("Modules", 0) + total.get("Ports", 0)}
 

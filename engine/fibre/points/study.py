@@ -3,11 +3,13 @@
 from engine.fibre.points.params import FEEDERS, METHODS, PointsParams
 from engine.fibre.shared.economics_params import PUBLICATION
 from engine.networks.streets.model import Streets
+from engine.study import bill
 from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 from engine.study.result import STATUS_WORDS
 
 _PARTS = ("sites_eur", "equipment_eur", "fibre_eur", "feeder_eur")
-_SUMMARY = ("open_points", "cost_eur", *_PARTS, "status")
+FIGURES = ("open_points", "cost_eur", *_PARTS)
+_SUMMARY = (*FIGURES, "status")
 _STATUS = {"status": STATUS_WORDS}
 
 KPIS = (
@@ -28,8 +30,9 @@ TABLES = (
         ("site", "homes", "modules", "fill_pct", "fibre_per_home_m", "forced", "geometry"),
         labels={"fill_pct": "Ports in use (%)"},
     ),
-    Table("bill", "Bill", ("item", "amount", "unit", "unit_price_eur", "total_eur")),
+    Table("bill", "Bill", bill.COLUMNS),
     Table("feeder_links", "Feeder", ("from", "to", "length_m", "geometry")),
+    Table("feeder_edges", "The edges of rings along streets", ("link", "edge"), for_drawing=True),
     Table(
         "pixels",
         "Pixels",
@@ -51,9 +54,10 @@ TABLES = (
 
 
 def _implementation() -> Implementation[Streets, PointsParams]:
+    from engine.fibre.points.checker import check
     from engine.fibre.points.solve import solve, warm_up
 
-    return Implementation(solve, None, warm_up)
+    return Implementation(solve, check, warm_up)
 
 
 STUDY = Study(

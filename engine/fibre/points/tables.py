@@ -5,30 +5,30 @@ import pandas as pd
 import shapely
 
 from engine.fibre.points.model import Location, Plan
-from engine.fibre.points.params import PointsParams
+from engine.fibre.points.params import OFFICE_NAME, PointsParams
 from engine.fibre.points.pixels import Pixels
 from engine.networks.arrays import Floats, Ints
 from engine.networks.streets.model import Streets
+from engine.study.bill import Item, bill_of
 
 
 def bill(pixels: Pixels, case: Location, plan: Plan, params: PointsParams) -> pd.DataFrame:
     modules = case.modules(case.loads(plan.site_of)).sum()
     equipment = {
-        "modular": [("Modules", modules, "modules", params.module_cost_eur)],
+        "modular": [Item("Modules", modules, "modules", params.module_cost_eur)],
         "linear": [
-            ("Ports", case.homes.sum(), "ports", params.module_cost_eur / params.module_homes)
+            Item("Ports", case.homes.sum(), "ports", params.module_cost_eur / params.module_homes)
         ],
         "fixed": [],
     }
     fibre_m = pixels.fibre_m[np.arange(len(case.homes)), plan.site_of].sum()
     rows = [
-        ("Sites", len(plan.opened), "sites", params.site_cost_eur),
+        Item("Sites", len(plan.opened), "sites", params.site_cost_eur),
         *equipment[params.equipment],
-        ("Fibre", fibre_m, "m", params.fibre_eur_per_m),
-        ("Feeder", _link_metres(pixels, plan).sum(), "m", params.feeder_eur_per_m),
+        Item("Fibre", fibre_m, "m", params.fibre_eur_per_m),
+        Item("Feeder", _link_metres(pixels, plan).sum(), "m", params.feeder_eur_per_m),
     ]
-    table = pd.DataFrame(rows, columns=["item", "amount", "unit", "unit_price_eur"])
-    return table.assign(total_eur=table.amount * table.unit_price_eur)
+    return bill_of(rows)
 
 
 def map_tables(
@@ -53,7 +53,7 @@ def map_tables(
         "fibre_per_home_m": fibre_m / pixels.homes,
         "state": np.select([pixels.forced, pixels.banned], ["forced", "banned"], "free"),
     }
-    ends = np.append(names, "Central office")[plan.links]
+    ends = np.append(names, OFFICE_NAME)[plan.links]
     links = {
         "from": ends[:, 0],
         "to": ends[:, 1],
@@ -67,6 +67,11 @@ def map_tables(
     return {
         "points": table(points, shapely.points(pixels.site_xy_m[opened])),
         "feeder_links": table(links, routes),
+        "feeder_edges": pd.DataFrame(
+            [(link, edge) for link, edges in enumerate(plan.routes) for edge in edges],
+            columns=["link", "edge"],
+            dtype=np.int64,
+        ),
         "pixels": table(squares, shapely.box(*corners.T, *(corners + params.pixel_m).T)),
         "streets": table({"street": streets.names}, streets.graph.shapes),
         "offices": table({"office": streets.offices.ids}, shapely.points(streets.offices.xy_m)),

@@ -9,7 +9,6 @@ from engine.fibre.points.feeders import OFFICE
 from engine.fibre.points.model import Location, Plan
 from engine.fibre.points.pixels import Pixels
 from engine.fibre.shared.rings.best import best_rings
-from engine.fibre.shared.rings.checker import ring_violations
 from engine.fibre.shared.rings.layout import Layout, by_mesh, lay_out
 from engine.fibre.shared.rings.model import Ring, RingProblem
 from engine.networks.arrays import Ints
@@ -35,8 +34,6 @@ def with_true_rings(
             own = served[rows]
             sites = pixels.site_nodes[own], np.ones(len(own)), case.feeders.per_ring
             layout = lay_out(graph.xy_m, paths, source, *sites, find)
-            if broken := ring_violations(graph.ends, layout, source, *sites):
-                raise AssertionError(f"The rings fail their check: {'; '.join(broken)}")
             routes += _routes(layout, own)
             exposed += [
                 site for site, spur in zip(own, layout.spurs, strict=True) if spur or layout.lead

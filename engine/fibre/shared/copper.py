@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.cluster.vq import kmeans2
@@ -65,6 +66,17 @@ class Copper:
 
     @classmethod
     def of(cls, streets: Streets, homes_per_cabinet: int) -> "Copper":
+        """Traced once for a run, its variants and its check."""
+        traced = _last_traced.get(streets)
+        if traced is None or traced[0] != homes_per_cabinet:
+            traced = _last_traced[streets] = (
+                homes_per_cabinet,
+                cls._trace(streets, homes_per_cabinet),
+            )
+        return traced[1]
+
+    @classmethod
+    def _trace(cls, streets: Streets, homes_per_cabinet: int) -> "Copper":
         buildings = streets.buildings
         cabinets = streets.cabinets or synthetic_cabinets(streets, homes_per_cabinet)
         graph, section, (node, at) = streets.with_nodes(buildings, cabinets)
@@ -79,6 +91,9 @@ class Copper:
         measured = buildings.copper_m
         length_m = np.where(np.isnan(measured), street_m + buildings.drop_m, measured)
         return cls(cabinets, graph, section, paths, at, node, cabinet, length_m)
+
+
+_last_traced: WeakKeyDictionary[Streets, tuple[int, Copper]] = WeakKeyDictionary()
 
 
 def _metres_to_root(graph: StreetGraph, paths: Paths, before: Ints) -> Floats:

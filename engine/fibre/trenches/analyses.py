@@ -4,12 +4,15 @@ import time
 
 import pandas as pd
 
+from engine.fibre.trenches.inputs.sections import sections_of
 from engine.fibre.trenches.params import METHODS, TrenchParams
-from engine.fibre.trenches.sections import sections_of
+from engine.fibre.trenches.solve import outcome_of
+from engine.fibre.trenches.study import STUDY
 from engine.fibre.trenches.works import planned
 from engine.networks.streets.model import Streets
 from engine.study.progress import Progress
 from engine.study.result import Outcome
+from engine.study.runner import verified
 from engine.study.words import money
 
 _ALPHAS = (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1)
@@ -22,6 +25,7 @@ def frontier(streets: Streets, params: TrenchParams, progress: Progress) -> Outc
         varied = params.model_copy(update={"alpha": alpha})
         part = progress.part(done / len(_ALPHAS), (done + 1) / len(_ALPHAS))
         works = planned(sections, varied, part)
+        verified(STUDY, streets, varied, outcome_of(sections, varied, works, works), part.silent())
         drilled = int((works.parts.technique == "drill").sum())
         rows.append((alpha, round(works.direct_eur, 2), round(works.social_eur, 2), drilled))
     curve = pd.DataFrame(rows, columns=["alpha", "direct_cost_eur", "social_cost_eur", "drillings"])
@@ -45,10 +49,10 @@ def methods(streets: Streets, params: TrenchParams, progress: Progress) -> Outco
     for done, method in enumerate(name for name in METHODS if name != "exact"):
         started, varied = time.perf_counter(), params.model_copy(update={"method": method})
         works = planned(sections, varied, progress.part(done / 4, (done + 1) / 4))
-        status = "optimal" if works.proven else "best_found"
-        rows.append(
-            (method, works.weighted_eur(params.alpha), status, time.perf_counter() - started)
-        )
+        time_s = time.perf_counter() - started
+        outcome = outcome_of(sections, varied, works, works)
+        status = verified(STUDY, streets, varied, outcome, progress.silent()).status
+        rows.append((method, outcome.objective, status, time_s))
     table = pd.DataFrame(rows, columns=["method", "weighted_eur", "status", "time_s"])
     cost = table.set_index("method").weighted_eur
     verdict = f"The default saves {money(cost['h2'] - cost['best'])} of weighted cost on H2."

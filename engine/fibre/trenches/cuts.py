@@ -7,12 +7,14 @@ from engine.fibre.trenches.model import Plan
 from engine.networks.arrays import Flags, Ints
 from engine.solvers.highs import Programme
 from engine.study.progress import Progress
+from engine.tolerance import TOLERANCE
 
 _NODES = 200  # of branch and bound, in one round
 
 
-def is_proven(plan: Plan, bound_eur: float) -> bool:
-    return plan.cost_eur - bound_eur <= 1e-7 * max(plan.cost_eur, 1)
+def may_stop(plan: Plan, bound_eur: float) -> bool:
+    """Stricter than a proof, so that the search still heeds the cost that only breaks ties."""
+    return plan.cost_eur - bound_eur <= TOLERANCE / 10 * max(plan.cost_eur, 1)
 
 
 def exact_cuts(
@@ -24,7 +26,7 @@ def exact_cuts(
     column = np.where(allowed, allowed.cumsum() - 1, -1)
     bound, cuts, relax = ascent.eur, ascent.cuts, True
     for done in range(rounds):
-        if is_proven(plan, bound) or progress.out_of_time():
+        if may_stop(plan, bound) or progress.out_of_time():
             break
         progress.update(done / rounds, "Looking for a proof")
         ends = cuts < 0
@@ -44,7 +46,7 @@ def exact_cuts(
         if not len(cuts) and not relax:
             break
         relax = relax and len(cuts) > 0
-    return plan, min(bound, plan.cost_eur)
+    return plan, bound
 
 
 def _programme(layers: Layers, arcs: Ints) -> Programme:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from engine.fibre.trenches.lattice import lattice
 from engine.fibre.trenches.planner import Search, find_plan
 from engine.fibre.trenches.prices import detour_eur_per_day
+from engine.fibre.trenches.published.lattice import lattice
 from engine.study.evidence import Evidence
 from engine.study.progress import Progress
 
@@ -54,7 +54,7 @@ def cases() -> list[Evidence]:
             None,
             "inputs unpublished",
             "%",
-            reason="H1 is another author's program, which we do not have.",
+            reason="H1 is another author's program, which is not published.",
         ),
         Evidence(
             "The optimum of Waxman's example",
@@ -62,6 +62,6 @@ def cases() -> list[Evidence]:
             11,
             None,
             "inputs unpublished",
-            reason="Its graph is in a figure that is lost from our copy.",
+            reason="The graph is given only as a drawing, without a table of its costs.",
         ),
     ]

@@ -5,6 +5,8 @@ from typing import Literal
 
 from engine.study.params import SEARCH_GROUP, SearchParams, param
 
+# The length of a crossing by class of road, as a multiple of `crossing_m`.
+CROSSING_WIDTHS = {"path": 0.5, "residential": 1.0, "collector": 1.5, "main": 2.0}
 METHODS = {
     "best": "Local search, then a proof if it is quick",
     "kou": "Kou, Markowsky and Berman",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.fibre.trenches import heuristics
-from engine.fibre.trenches.cuts import exact_cuts, is_proven
+from engine.fibre.trenches.cuts import exact_cuts, may_stop
 from engine.fibre.trenches.layers import Ascent, Layers
 from engine.fibre.trenches.model import Graph, Plan
 from engine.fibre.trenches.reduction import reduced
@@ -31,7 +31,7 @@ class Found:
 
     @property
     def proven(self) -> bool:
-        return is_proven(self.plan, self.bound_eur)
+        return may_stop(self.plan, self.bound_eur)
 
 
 def find_plan(graph: Graph, search: Search, progress: Progress) -> Found:
@@ -73,7 +73,7 @@ def _timeless(graph: Graph, flat: Graph, search: Search, progress: Progress) -> 
         starts.sort(key=lambda one: one.cost_eur)
         plan, slices = starts[0], _QUICK_SLICES if search.method == "best" else np.inf
         for start in starts[: None if len(layers.cost) <= _QUICK_RESTARTS else 1]:
-            if not is_proven(plan, ascent.eur):
+            if not may_stop(plan, ascent.eur):
                 trial = heuristics.local_search(small, start.period >= 0, progress, slices)
                 plan = trial if trial.cost_eur < plan.cost_eur else plan
     found = _proof(layers, ascent, plan, search, progress.part(0.5, 1))
@@ -92,7 +92,7 @@ def _guided(layers: Layers, ascent: Ascent, search: Search, progress: Progress) 
     """Trees along the arcs that an ascent has paid for in full; restarts jitter the costs."""
     random, plans = np.random.default_rng(search.seed), [layers.guided(ascent.reduced == 0)]
     for _ in range(search.restarts):
-        if is_proven(plans[-1], ascent.eur) or progress.out_of_time():
+        if may_stop(plans[-1], ascent.eur) or progress.out_of_time():
             break
         jittered = layers.cost * random.uniform(0.9, 1.1, len(layers.cost))
         plans.append(layers.grown(0.2 * jittered + ascent.reduced))
@@ -100,8 +100,8 @@ def _guided(layers: Layers, ascent: Ascent, search: Search, progress: Progress) 
 
 
 def _proof(layers: Layers, ascent: Ascent, plan: Plan, search: Search, progress: Progress) -> Found:
-    if search.method in ("best", "exact") and not is_proven(plan, ascent.eur):
+    if search.method in ("best", "exact") and not may_stop(plan, ascent.eur):
         allowed = layers.within(ascent, plan.cost_eur)
         if search.method == "exact" or allowed.sum() <= _QUICK_PROOF:
             return Found(*exact_cuts(layers, ascent, allowed, plan, search.rounds, progress))
-    return Found(plan, min(ascent.eur, plan.cost_eur))
+    return Found(plan, ascent.eur)

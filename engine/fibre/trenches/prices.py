@@ -10,14 +10,17 @@ from typing import Any
 
 import numpy as np
 
+from engine.fibre.trenches.inputs.sections import Sections
 from engine.fibre.trenches.model import Graph
-from engine.fibre.trenches.params import TrenchParams
-from engine.fibre.trenches.sections import Sections
+from engine.fibre.trenches.params import CROSSING_WIDTHS, TrenchParams
 from engine.networks.arrays import Floats, Ints
 
 TECHNIQUES = ("duct", "dig", "drill", "co_lay")
-_WIDTHS = np.array([0.5, 1, 1.5, 2])  # by class of road: path, residential, collector, main
 _TIE = 1e-6  # the least weight of either cost, so that it breaks the other's ties
+
+
+def search_alpha(params: TrenchParams) -> float:
+    return min(max(params.alpha, _TIE), 1 - _TIE)
 
 
 def detour_eur_per_day(vehicles: Any, minutes: Any, eur_per_hour: float) -> Any:
@@ -38,7 +41,7 @@ def prices(sections: Sections, params: TrenchParams) -> Prices:
     streets, sides = sections.streets, sections.homes.size
     of = np.tile(np.arange(sides) // 2, 2)  # the section of each part
     is_side = np.arange(2 * sides) < sides
-    width = params.crossing_m * _WIDTHS[sections.road_class]
+    width = params.crossing_m * np.array([CROSSING_WIDTHS[road] for road in streets.road_class])
     length = np.where(is_side, streets.graph.length_m[of], width[of])
     dug = length * np.where(is_side, params.dig_eur_per_m, params.crossing_eur_per_m)
     discount = np.nan_to_num(streets.works_discount_pct, nan=params.discount_pct)[of]
@@ -58,7 +61,7 @@ def prices(sections: Sections, params: TrenchParams) -> Prices:
         (banned | (homes == 0))[:, None],
         works[of, None] == years,
     )
-    alpha = min(max(params.alpha, _TIE), 1 - _TIE)
+    alpha = search_alpha(params)
     blend = alpha * direct + (1 - alpha) * social
     options = np.where(np.stack(allowed, axis=2), blend[:, None], np.inf)
     cost = options.min(axis=2) + params.delay_eur_per_home_year / 2 * homes[:, None] * years

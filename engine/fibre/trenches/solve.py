@@ -3,10 +3,10 @@
 import numpy as np
 
 from engine.fibre.trenches import tables
-from engine.fibre.trenches.lattice import lattice
+from engine.fibre.trenches.inputs.sections import Sections, sections_of, ways_round
+from engine.fibre.trenches.model import Graph
 from engine.fibre.trenches.params import TrenchParams
 from engine.fibre.trenches.planner import Search, find_plan
-from engine.fibre.trenches.sections import sections_of, ways_round
 from engine.fibre.trenches.tree_kernels import switch
 from engine.fibre.trenches.works import Works, planned
 from engine.networks.streets.model import Streets
@@ -24,14 +24,19 @@ def solve(streets: Streets, params: TrenchParams, progress: Progress) -> Outcome
             sections, params.model_copy(update={"alpha": 1.0}), progress.part(0.6, 0.95)
         )
         cheapest = min(other, works, key=lambda one: one.direct_eur)
+    return outcome_of(sections, params, works, cheapest)
+
+
+def outcome_of(sections: Sections, params: TrenchParams, works: Works, cheapest: Works) -> Outcome:
+    streets = sections.streets
     bill, parts = tables.bill(sections, works, params), works.parts
     homes, objective = sections.homes.sum(), works.weighted_eur(params.alpha)
     network_eur = bill.total_eur[bill.item != tables.WAITING].sum()
     return Outcome(
-        status="optimal" if works.proven else "best_found",
+        status="best_found",
         verdict=_verdict(homes, works, cheapest),
         objective=objective,
-        bound=None if works.gap_eur is None else max(objective - works.gap_eur, 0),
+        bound=works.bound_eur,
         kpis={
             "direct_cost_eur": works.direct_eur,
             "social_cost_eur": works.social_eur,
@@ -75,7 +80,9 @@ def _caveats(streets: Streets, works: Works) -> list[str]:
 
 def warm_up() -> None:
     """Compile the kernels on a few vertices."""
-    graph = lattice(3, 0)
+    ends = np.array([(0, 1), (1, 2), (2, 3), (3, 0), (0, 4), (1, 4), (2, 4), (3, 4)])
+    edge_eur = np.array([[3.0], [4], [5], [6], [2], [2], [2], [2]])
+    graph = Graph(ends, edge_eur, np.full((5, 1), 3.0), np.arange(5) < 4, 0)
     find_plan(graph, Search(rounds=0), Progress())
     costs = graph.edge_eur[:, 0].copy(), graph.vertex_eur[:, 0].copy()
     switch(graph.ends, *costs, graph.mandatory, np.ones(graph.vertices, bool), np.arange(0))

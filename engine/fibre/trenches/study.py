@@ -4,6 +4,7 @@ from engine.fibre.shared.economics_params import PUBLICATION
 from engine.fibre.trenches.params import METHODS, TrenchParams
 from engine.networks.streets.model import Streets
 from engine.problems import Problem
+from engine.study import bill
 from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 from engine.study.result import STATUS_WORDS
 
@@ -60,7 +61,7 @@ TABLES = (
         ),
         words={"technique": TECHNIQUES, "part": PARTS},
     ),
-    Table("bill", "Bill", ("item", "amount", "unit", "unit_price_eur", "total_eur")),
+    Table("bill", "Bill", bill.COLUMNS),
     Table(
         "changes",
         "What differs from the cheapest plan",
@@ -83,6 +84,13 @@ TABLES = (
         ("street", "street_name", "homes", "state", "geometry"),
         for_drawing=True,
     ),
+    Table(
+        "cheapest_trenches",
+        "Trenches of the cheapest plan",
+        ("street", "part", "technique", "year"),
+        words={"technique": TECHNIQUES, "part": PARTS},
+        for_drawing=True,
+    ),
     Table("offices", "Central offices", ("office", "geometry"), for_drawing=True),
     Table(
         "frontier",
@@ -101,9 +109,10 @@ TABLES = (
 
 
 def _implementation() -> Implementation[Streets, TrenchParams]:
+    from engine.fibre.trenches.checker import check
     from engine.fibre.trenches.solve import solve, warm_up
 
-    return Implementation(solve, None, warm_up)
+    return Implementation(solve, check, warm_up)
 
 
 STUDY = Study(

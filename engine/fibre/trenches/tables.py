@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from engine.fibre.trenches.inputs.sections import Sections
 from engine.fibre.trenches.params import TrenchParams
-from engine.fibre.trenches.sections import Sections
 from engine.fibre.trenches.works import Works
 from engine.networks.arrays import Ints
 from engine.networks.space import Shapes
 from engine.networks.streets.graph import straight_lines
+from engine.study.bill import Item, bill_of
 
 WAITING = "Income lost by waiting"
 _VERBS = {"dig": "Digging", "drill": "Drilling", "co_lay": "Co-laying", "duct": "Existing duct"}
@@ -21,15 +22,16 @@ def bill(sections: Sections, works: Works, params: TrenchParams) -> pd.DataFrame
     where = np.where(parts.part.isin(["left", "right"]), " along streets", " across streets")
     sums = parts.groupby(parts.technique.map(_VERBS) + where)[["length_m", "direct_eur"]].sum()
     sums = sums[sums.length_m > 0].sort_values("direct_eur", ascending=False)
-    rows = [(item, metres, "m", cost / metres) for item, metres, cost in sums.itertuples()]
+    rows = [Item.at_mean_price(item, metres, "m", cost) for item, metres, cost in sums.itertuples()]
     rows += [
-        ("Fibre", sections.fibre_m, "m", params.fibre_eur_per_m),
-        ("Drops", sections.buildings, "buildings", params.drop_eur),
+        Item("Fibre", sections.fibre_m, "m", params.fibre_eur_per_m),
+        Item("Drops", sections.buildings, "buildings", params.drop_eur),
     ]
     if works.home_years:
-        rows.append((WAITING, works.home_years, "home-years", params.delay_eur_per_home_year / 2))
-    table = pd.DataFrame(rows, columns=["item", "amount", "unit", "unit_price_eur"])
-    return table.assign(total_eur=table.amount * table.unit_price_eur)
+        rows.append(
+            Item(WAITING, works.home_years, "home-years", params.delay_eur_per_home_year / 2)
+        )
+    return bill_of(rows)
 
 
 def map_tables(
@@ -47,6 +49,7 @@ def map_tables(
     }
     return {
         "trenches": table(works.parts, _shapes(sections, works.parts.index.to_numpy())),
+        "cheapest_trenches": cheapest.parts[["street", "part", "technique", "year"]],
         "changes": table(changes, _shapes(sections, changes.index.to_numpy())),
         "streets": table(drawn, streets.graph.shapes),
         "offices": table({"office": streets.offices.ids}, shapely.points(streets.offices.xy_m)),

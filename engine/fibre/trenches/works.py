@@ -1,17 +1,18 @@
-"""A checked plan in the planner's terms: which parts, by which technique, in which year."""
+"""A plan in the planner's terms: which parts, by which technique, in which year."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.sparse.csgraph import connected_components
 
-from engine.fibre.trenches.checker import violations
-from engine.fibre.trenches.model import Plan
+from engine.fibre.trenches.inputs.sections import Sections
+from engine.fibre.trenches.model import Graph
 from engine.fibre.trenches.params import TrenchParams
 from engine.fibre.trenches.planner import Search, find_plan
-from engine.fibre.trenches.prices import TECHNIQUES, prices
-from engine.fibre.trenches.sections import Sections
+from engine.fibre.trenches.prices import TECHNIQUES, prices, search_alpha
 from engine.networks.arrays import Ints
+from engine.networks.streets.graph import weight_matrix
 from engine.study.progress import Progress
 
 
@@ -24,8 +25,7 @@ class Works:
     homes_waiting: float
     direct_eur: float
     social_eur: float
-    gap_eur: float | None  # between the weighted cost and its bound
-    proven: bool
+    bound_eur: float | None  # on the weighted cost
 
     def weighted_eur(self, alpha: float) -> float:
         return alpha * self.direct_eur + (1 - alpha) * self.social_eur
@@ -39,8 +39,6 @@ def planned(sections: Sections, params: TrenchParams, progress: Progress) -> Wor
     search = Search(params.method, params.max_rounds, params.restarts, params.seed)
     found = find_plan(graph, search, progress)
     plan = found.plan
-    if broken := violations(graph, plan):
-        raise AssertionError(f"The plan fails its check: {'; '.join(broken)}")
 
     dug = np.flatnonzero(plan.period[:sides] >= 0)
     across = np.flatnonzero((plan.edge >= 0) & (plan.edge < sides))  # the corners they lead to
@@ -48,7 +46,7 @@ def planned(sections: Sections, params: TrenchParams, progress: Progress) -> Wor
     period, live = plan.period[vertex], plan.period
     if unordered:
         period = np.r_[timed.vertex_eur[dug], timed.edge_eur[plan.edge[across]]].argmin(axis=1)
-        live = _latest_upstream(plan, vertex, period)
+        live = _live_periods(timed, sides, part, period)
     technique, homes = priced.technique[part, period], sections.homes.ravel()[dug]
     wait = priced.years[live[dug]]
     parts = pd.DataFrame(
@@ -66,22 +64,29 @@ def planned(sections: Sections, params: TrenchParams, progress: Progress) -> Wor
         index=part,
     )
     half = float(homes @ wait) * params.delay_eur_per_home_year / 2
+    # The search gives each cost a trace of weight, to break ties; the objective does not.
+    tie_eur = (search_alpha(params) - params.alpha) * (parts.direct_eur - parts.social_eur).sum()
     return Works(
         parts,
         float(homes @ wait),
         float(homes[wait > 0].sum()),
         parts.direct_eur.sum() + half,
         parts.social_eur.sum() + half,
-        None if unordered else plan.cost_eur - found.bound_eur,
-        found.proven and not unordered,
+        None if unordered else max(found.bound_eur - tie_eur, 0),
     )
 
 
-def _latest_upstream(plan: Plan, vertex: Ints, period: Ints) -> Ints:
-    """The period in which each vertex's whole path to the root is there, by pointer doubling."""
-    live, own = np.zeros_like(plan.period), np.arange(len(plan.parent))
-    live[vertex] = period
-    above = np.where(plan.parent >= 0, plan.parent, own)
-    for _ in range(len(own).bit_length()):
-        live, above = np.maximum(live, live[above]), above[above]
+def _live_periods(graph: Graph, sides: int, part: Ints, period: Ints) -> Ints:
+    """The first period in which each vertex has a whole way to the root."""
+    never = graph.periods
+    laid = np.full(2 * sides, never)
+    laid[part] = period
+    vertex_period = np.r_[laid[:sides], np.zeros(graph.vertices - sides, np.int64)]
+    edge_period = np.r_[laid[sides:], np.zeros(len(graph.ends) - sides, np.int64)]
+    ready = np.maximum(edge_period, vertex_period[graph.ends].max(axis=1))
+    live = np.full(graph.vertices, never)
+    for now in reversed(range(graph.periods)):
+        ends = graph.ends[ready <= now]
+        group = connected_components(weight_matrix(graph.vertices, ends, np.ones(len(ends))))[1]
+        live[group == group[graph.root]] = now
     return live

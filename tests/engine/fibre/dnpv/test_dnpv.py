@@ -8,9 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import engine
-from engine.fibre.dnpv import checker, churn, evidence
+from engine.fibre.dnpv import checker, evidence
 from engine.fibre.dnpv.connections import divide
 from engine.fibre.dnpv.draws import sample
+from engine.fibre.dnpv.inputs import churn
 from engine.fibre.dnpv.market_params import Churn, rows
 from engine.fibre.dnpv.params import CONSTRAINTS, DnpvParams
 from engine.fibre.dnpv.study import STUDY
@@ -18,6 +19,7 @@ from engine.fibre.dnpv.valuation import Model, dnpv_of_draws
 from engine.solvers.discounting import internal_rate, payback
 from engine.study.progress import Progress
 from engine.study.values import plain
+from tests.audits import faults_of
 from tests.engine.fibre.ends import range_ends
 
 YEARLY = Path(__file__).parents[3] / "fixtures/ftth-dnpv/case2_calibrated_yearly.csv"
@@ -54,17 +56,6 @@ scenarios = st.fixed_dictionaries(
 
 def run(**params):
     return engine.run("ftth-dnpv", **params)
-
-
-def given_of(model):
-    params, draws = model.params, model.draws
-    return checker.Given(
-        params,
-        churn.matrices(params, params.horizon_years),
-        draws.full_eur[0],
-        draws.hybrid_eur[0],
-        draws.upgrade_eur[0],
-    )
 
 
 def test_evidence_holds():
@@ -106,7 +97,7 @@ def test_cohorts_equal_the_pooled_simulation(values):
     """Summed cohorts equal homes moved between areas, and the optimum beats any rule."""
     model = Model(DnpvParams(**values))
     rule = model.named("rule")
-    pooled = checker.simulate(given_of(model), rule.built[..., 0])
+    pooled = checker.simulate(checker.Given.of(model.params), rule.built[..., 0])[:2]
     assert (rule.npv[0], rule.share[9, 0]) == pytest.approx(pooled, rel=1e-10)
     assert rule.subscribers.closing.min() >= -1e-12
     best = run(plan="optimised", **values)
@@ -117,6 +108,7 @@ def test_cohorts_equal_the_pooled_simulation(values):
 
 @quick
 @given(scenarios)
+@pytest.mark.slow
 def test_dnpv_is_a_difference(values):
     """A roll-out is worth nothing against itself, swapping flips the sign, common cost cancels."""
     name, forward = values["constraint"], run(**values)
@@ -217,13 +209,13 @@ def test_floors():
 
 
 def test_checker_refuses_bad_plans():
-    """Too much building, and a wrong value, are caught."""
-    model = Model(DnpvParams())
-    double = model.value(1.5 * model.named("rule").built)
-    with pytest.raises(AssertionError, match="capacity"):
-        checker.check(given_of(model), double.built[..., 0], double.npv[0], optimised=True)
-    with pytest.raises(AssertionError, match="value"):
-        checker.check(given_of(model), double.built[..., 0], double.npv[0] + 1e5, optimised=False)
+    """Too much building, too little for the rule, a missed floor and other prices are caught."""
+    result, best = run(), run(plan="optimised")
+    assert "the plan exceeds its capacity" in faults_of(result, params={"build_rate_pct": 3})
+    assert "does not follow its rule" in faults_of(result, params={"build_rate_pct": 5})
+    assert "asked for" in faults_of(result, params={"baseline": "nothing"})
+    assert "floor on coverage" in faults_of(best, params={"min_coverage_pct": 99})
+    assert "investment_eur is wrong" in faults_of(result, params={"prices": "as_printed"})
 
 
 def test_draws_as_arrays_equal_single_runs():
@@ -273,13 +265,13 @@ def test_planned_costs():
 def test_churn_may_change_by_year_and_differ_for_hybrid(upgrade_year):
     """Each matrix holds from its year on, and a roll-out without Hybrid never meets Hybrid's."""
     model = Model(DnpvParams(churn=CHANGING_CHURN, upgrade_year=upgrade_year))
-    copper, _, fibre, _, hybrid, _ = given_of(model).matrices.swapaxes(0, 1)
+    copper, _, fibre, _, hybrid, _ = checker.Given.of(model.params).matrices.swapaxes(0, 1)
     assert list(copper[2:5, 0, 2]) == [0.02, 0.3, 0.3]
     assert list(hybrid[:4, 1, 1]) == pytest.approx([0.85, 0.85, 0.5, 0.5])
     assert list(hybrid[:4, 1, 0]) == [0.2, 0.2, 0, 0]
     assert (fibre == fibre[0]).all()
     rule = model.named("rule")
-    pooled = checker.simulate(given_of(model), rule.built[..., 0])
+    pooled = checker.simulate(checker.Given.of(model.params), rule.built[..., 0])[:2]
     assert (rule.npv[0], rule.share[9, 0]) == pytest.approx(pooled, rel=1e-10)
     alike = Model(DnpvParams(churn=CHANGING_CHURN[:-3], upgrade_year=upgrade_year))
     assert rule.npv[0] < alike.named("rule").npv[0]
@@ -310,6 +302,7 @@ def test_shares_by_building_capacity():
     assert list(shares.get_group("labour")) == pytest.approx([46.4, 53.0, 56.9, 58.0], abs=0.06)
 
 
+@pytest.mark.slow
 def test_every_end_gives_a_result_or_a_message():
     """No end of a range crashes the optimiser, or the analysis whose turn it is."""
     solved, analyses = 0, itertools.cycle(["", *(item.name for item in STUDY.analyses)])

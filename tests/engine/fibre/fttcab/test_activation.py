@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from engine.fibre.fttcab.activation import ACTIVE, Activation
 from engine.fibre.fttcab.exact import cheapest, widest
-from engine.fibre.fttcab.published.heuristic import greedy, random_plans
+from engine.fibre.fttcab.greedy import greedy
+from engine.fibre.fttcab.published.random_cascades import random_plans
 from engine.study.progress import Progress
 from tests.engine.fibre.fttcab.towns import town
 

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from itertools import pairwise
 
 import networkx as nx
@@ -9,11 +8,9 @@ import pytest
 import engine
 from dashboard.figures.fttcab import cabinet_sentence, cut_off, cut_sentences, plan_map
 from engine.fibre.fttcab.area import Area
-from engine.fibre.fttcab.checker import violations
 from engine.fibre.fttcab.evidence import cases
 from engine.fibre.fttcab.params import ACTIVATIONS, METHODS, FttCabParams
-from engine.fibre.fttcab.solve import checked_plan
-from engine.study.progress import Progress
+from tests.audits import faults_of
 from tests.engine.fibre.village import damaged, lines, village
 from tests.every_control import idle_controls
 
@@ -173,23 +170,27 @@ def test_damaged_data_gives_a_plan_that_says_what_it_left_out():
 
 
 def test_the_checker_finds_faults():
-    """A wrong total, a missed target, a banned street, a full cabinet and a forgotten one."""
-    streets, params = engine.load("fttcab", block()).network, FttCabParams(reach_m=200)
-    area = Area(streets, params)
-    roles = np.array([-1, np.flatnonzero(area.case.child == 1)[0], -1])
-    plan, cost = checked_plan(area, roles, Progress())
-    assert violations(area, plan, cost + 1) == ["the costs do not add up"]
+    """Broken limits, a forgotten cabinet, and fibre that stops short."""
+    result = engine.run("fttcab", block(), reach_m=200, coverage_pct=100, weigh_fibre=False)
+    cabinets, ring, spurs = (result.tables[name] for name in ("cabinets", "ring_edges", "spurs"))
+    cascaded = cabinets.id[~cabinets.active].item()
     for changes, fault in (
         ({"reach_m": 50}, "too few homes"),
-        ({"banned_streets": ("close",)}, "is banned"),
+        ({"banned_streets": ("close",)}, "closed to fibre"),
         ({"max_cascades": 0}, "feeds too much"),
-        ({"forced_cabinets": ("b",)}, "not as the planner set it"),
+        ({"forced_cabinets": (cascaded,)}, "not as the planner set it"),
+        ({"ring_capacity": 1}, "over its capacity"),
+        ({"trench_eur_per_m": 26}, "the bill is"),
     ):
-        assert fault in violations(area.but(**changes), plan, cost)[0]
-    forgotten = replace(plan, roles=np.array([-1, -2, -1]))
-    assert "b is neither active nor cascaded" in violations(area, forgotten, cost)
+        assert fault in faults_of(result, block(), changes)
+    forgotten = cabinets.assign(served_by=cabinets.served_by.where(cabinets.active, ""))
+    assert "neither active nor cascaded" in faults_of(result, block(), cabinets=forgotten)
+    assert "not closed" in faults_of(result, block(), ring_edges=ring[:-1])
+    assert "twice" in faults_of(result, block(), ring_edges=pd.concat([ring, ring]))
+    assert "no fibre" in faults_of(result, block(), spurs=spurs[:0])
 
 
+@pytest.mark.slow
 def test_the_analyses_agree_with_the_plan(default_result):
     """The curve passes through it, and our methods are never the dearer ones."""
     result = default_result("fttcab")
@@ -209,11 +210,13 @@ def test_the_analyses_agree_with_the_plan(default_result):
     assert last_eur == pytest.approx(result.objective)
 
 
+@pytest.mark.slow
 def test_the_published_figures():
     """Insertion is within 5% of the grid means, but for two rows that do not fit their captions."""
     assert [case.what for case in cases() if not case.holds] == []
 
 
+@pytest.mark.slow
 def test_every_control_changes_something():
     """Each is also moved to both its ends. The limits on work need a larger case: see below."""
     town = {"data": engine.load("fttcab", village(5, houses=90)), "max_cascades": 0}
@@ -228,6 +231,7 @@ def test_every_control_changes_something():
     assert set(idle_controls("fttcab", block(), base, settings)) <= {"max_nodes", "iterations"}
 
 
+@pytest.mark.slow
 def test_the_limits_on_work_count():
     """More nodes narrow the gap in a dense town, and more iterations change Kotka's rings."""
     data = engine.load("fttcab", village(7, houses=200))

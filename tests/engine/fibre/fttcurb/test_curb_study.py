@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -9,10 +7,10 @@ import engine
 from dashboard.exports.report import scenario_report
 from dashboard.figures import fttcurb as figures
 from engine.fibre.fttcurb.area import Area
-from engine.fibre.fttcurb.checker import violations
 from engine.fibre.fttcurb.params import METHODS, FttCurbParams
 from engine.fibre.fttcurb.planner import find_plan
 from engine.study.progress import Progress
+from tests.audits import faults_of
 from tests.engine.fibre.test_odd_streets import ODD
 from tests.engine.fibre.village import damaged, lines, village
 from tests.every_control import idle_controls
@@ -147,32 +145,31 @@ def test_protected_nodes_survive_every_cut():
 
 def test_the_checker_finds_faults():
     """Each way of spoiling a plan is named."""
-    area = area_of(village(), topology="ring", reach_m=100, coverage_pct=95)
-    plan = find_plan(area, Progress())
-    fibre, (members, edges) = plan.fibre, plan.fibre.rings[0]
+    result = run(topology="ring", reach_m=100, coverage_pct=95)
+    nodes, routes = result.tables["nodes"], result.tables["routes"]
+    ring = routes[routes.ring == 1]
+    all_small = nodes.multiplexers_16 + 3 * nodes.multiplexers_48
     for words, change in {
-        "cost is wrong": {"cost_eur": plan.cost_eur + 1},
-        "served once": {"is_open": ~np.ones_like(plan.is_open)},
-        "beyond reach": {"lost": plan.lost + 1},
-        "lack ports": {"large": 0 * plan.large, "small": 0 * plan.small},
-        "is split": {"large": 0 * plan.large, "small": plan.small + 3 * plan.large},
-        "no fibre": {"fibre": replace(fibre, edges=fibre.edges[:1])},
-        "not closed": {"fibre": replace(fibre, rings=[(members, edges[:-1])])},
-        "twice": {"fibre": replace(fibre, rings=[(members, np.r_[edges, edges])])},
-        "on one ring": {"fibre": replace(fibre, rings=fibre.rings[1:])},
+        "served once": {"nodes": nodes[:0]},
+        "homes_beyond_reach": {"nodes": nodes.assign(homes_beyond_reach=7)},
+        "lack ports": {"nodes": nodes.assign(multiplexers_16=0, multiplexers_48=0)},
+        "is split": {"nodes": nodes.assign(multiplexers_16=all_small, multiplexers_48=0)},
+        "no fibre": {"routes": routes[routes.role != "laid"]},
+        "not closed": {"routes": routes.drop(ring.index[-1])},
+        "twice": {"routes": pd.concat([routes, ring])},
+        "on no ring": {"routes": routes.drop(ring.index)},
     }.items():
-        assert words in " ".join(violations(area, replace(plan, **change)))
-    assert violations(area, plan) == []
-    street = area.streets.names[area.copper.section[edges[0]]]
-    params = area.params
+        assert words in faults_of(result, village(), **change)
     for words, change in {
         "too few homes": {"coverage_pct": 100},
-        "over its capacity": {"capacitated": True, "node_capacity": 8},
         "too many nodes": {"ring_capacity": 1},
-        "closed street": {"banned_streets": (street,)},
+        "closed street": {"banned_streets": (result.tables["fibre"].street[0],)},
+        "size": {"multiplexers": "16"},
+        "the bill is": {"port_eur": 26},
     }.items():
-        area.params = params.model_copy(update=change)
-        assert words in " ".join(violations(area, plan))
+        assert words in faults_of(result, village(), change)
+    small = run(capacitated=True, node_capacity=60, reach_m=400)
+    assert "over its capacity" in faults_of(small, village(), {"node_capacity": 40})
 
 
 def test_force_and_ban():
@@ -262,6 +259,7 @@ def test_cost_against_reach():
     assert "cannot be met" in result.verdict and figures.reach_chart(result).data
 
 
+@pytest.mark.slow
 def test_every_control_does_something():
     """Every parameter changes some output, and neither end of its range breaks the study."""
     site = run().tables["nodes"].site.iloc[-1]

@@ -8,13 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import engine
-from engine.fibre.migration import checker, evidence
+from engine.fibre.migration import evidence
 from engine.fibre.migration.params import MigrationParams
 from engine.fibre.migration.paths import Paths
 from engine.fibre.migration.ring import allocate
 from engine.fibre.migration.study import STUDY
 from engine.fibre.shared.cost_model.geometry import homes_on_grid, lengths
 from engine.fibre.shared.economics_params import LAYOUTS
+from engine.study.check import CheckFailed
 from engine.study.progress import Progress
 from tests.engine.fibre.ends import range_ends
 from tests.paths import open_data
@@ -132,15 +133,13 @@ def test_a_planned_cost_of_the_cabinets_leaves_the_direct_path_alone():
     assert result.kpis["direct_pv_eur_per_home"] == run().kpis["direct_pv_eur_per_home"]
 
 
-def test_checker_refuses_a_wrong_total():
-    """A headline that the cost table does not add up to is caught."""
-    result = run()
-    with pytest.raises(AssertionError, match="direct"):
-        checker.check(
-            MigrationParams(),
-            result.tables["costs"],
-            {**result.kpis, "direct_pv_eur_per_home": 960},
-        )
+def test_a_bug_in_the_cost_model_fails_the_run(monkeypatch):
+    """Here every length is doubled, so the tables and the figures agree with each other."""
+    monkeypatch.setattr(
+        "engine.fibre.shared.cost_model.network_cost.spacing_m", lambda density: 2000 / density**0.5
+    )
+    with pytest.raises(CheckFailed, match="costs"):
+        run()
 
 
 def test_districts_equal_single_runs():

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.fibre.points.checker import violations
 from engine.fibre.points.exact import exact
 from engine.fibre.points.feeders import Feeders
+from engine.fibre.points.jms import jms, stand_in_eur
 from engine.fibre.points.model import Location
 from engine.fibre.points.params import METHODS, PointsParams
 from engine.fibre.points.planner import find_plan
-from engine.fibre.points.published.jms import jms, stand_in_eur
 from engine.study.progress import Progress
 from tests.engine.fibre.points.instances import cflp, pmedcap
+from tests.engine.fibre.points.plain import violations
 from tests.paths import open_data
 
 

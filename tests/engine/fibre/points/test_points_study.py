@@ -3,6 +3,7 @@ import pytest
 
 import engine
 from engine.fibre.points.evidence import cases
+from tests.audits import faults_of
 from tests.engine.fibre.village import damaged, lines, village
 from tests.every_control import idle_controls
 
@@ -85,6 +86,7 @@ def test_damaged_data_says_what_is_left_out():
     assert "7 of" in " ".join(result.warnings) and "dot" in " ".join(result.warnings)
 
 
+@pytest.mark.slow
 def test_analyses():
     """No number of points or method beats the proven plan, and a tree is the cheapest feeder."""
     best = run().objective
@@ -99,6 +101,7 @@ def test_evidence_holds():
     assert all(case.holds for case in cases())
 
 
+@pytest.mark.slow
 def test_every_control_does_something():
     """Every parameter changes some output, and neither end of its range breaks the study."""
     site = run().tables["points"].site[0]
@@ -114,3 +117,15 @@ def test_every_control_does_something():
         hard | {"method": "local_search", "max_homes_per_point": 70, "restarts": 2},
     ]
     assert idle_controls("ftth-points", village(), CHEAP_SITES, settings) == []
+
+
+def test_the_checker_finds_faults():
+    """A ring with a gap or that doubles back, an overload, and another kind of feeder."""
+    result = engine.run("ftth-points", village(), feeder="ring", point_count=1)
+    edges = result.tables["feeder_edges"]
+    there = edges[edges.link == 0]
+    mostly_back = pd.concat([edges, there[:1], there[:1]])
+    assert "does not join" in faults_of(result, village(), feeder_edges=edges[1:])
+    assert "twice" in faults_of(result, village(), feeder_edges=mostly_back)
+    assert "too many homes" in faults_of(result, village(), {"max_homes_per_point": 50})
+    assert "wrong shape" in faults_of(result, village(), {"feeder": "star"})

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from engine.fibre.fttcab.published.grids import grid
 from engine.fibre.shared.rings import clustering, tours
 from engine.fibre.shared.rings.best import best_rings
-from engine.fibre.shared.rings.checker import ring_violations
 from engine.fibre.shared.rings.climbing import climb
 from engine.fibre.shared.rings.cluster_first import by_deletion, cluster_first
 from engine.fibre.shared.rings.exact import exact_ring
@@ -20,6 +19,7 @@ from engine.fibre.shared.rings.model import NO_EDGES, RingProblem, total
 from engine.fibre.shared.rings.sharing import share_trenches
 from engine.solvers.street_paths import Paths
 from engine.study.progress import Progress
+from tests.engine.fibre.shared.plain_rings import ring_violations
 
 SEEDS = st.integers(0, 10**6)
 SEED_RULES = ("most_spread", "random", "centroid", "centroid_with_office")

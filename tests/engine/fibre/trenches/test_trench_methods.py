@@ -6,11 +6,11 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from engine.fibre.trenches.checker import violations
-from engine.fibre.trenches.lattice import lattice
 from engine.fibre.trenches.model import Graph
 from engine.fibre.trenches.planner import Search, find_plan
+from engine.fibre.trenches.published.lattice import lattice
 from engine.study.progress import Progress
+from tests.engine.fibre.trenches.plain import violations
 
 METHODS = ("best", "exact", "local_search", "h2", "kou")
 

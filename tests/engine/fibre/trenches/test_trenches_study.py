@@ -6,8 +6,9 @@ import shapely
 
 import engine
 from engine.fibre.trenches.evidence import cases
-from engine.fibre.trenches.sections import sections_of
+from engine.fibre.trenches.inputs.sections import sections_of
 from engine.study.progress import Progress
+from tests.audits import faults_of
 from tests.engine.fibre.village import damaged, lines, village
 from tests.every_control import idle_controls
 
@@ -124,8 +125,22 @@ def test_evidence_holds():
     assert all(case.holds for case in cases())
 
 
+@pytest.mark.slow
 def test_every_control_does_something():
     """Every parameter changes some output, and neither end of its range breaks the study."""
     hard = {"data": engine.load("ftth-trenches", village(9, 1, 70)), "max_rounds": 0}
     settings = [{"banned_streets": ["close"]}, {"forced_streets": ["row300", "col0"]}, hard]
     assert idle_controls("ftth-trenches", village(), {}, settings) == []
+
+
+def test_the_checker_finds_faults():
+    """Halved costs, a banned street, a cut-off side, and digging ahead of what feeds it."""
+    result = engine.run("ftth-trenches", village(), horizon_years=0)
+    plan = result.tables["trenches"]
+    halved = plan.assign(direct_eur=plan.direct_eur / 2)
+    late = plan.assign(year=plan.year + plan.part.isin(["start", "end"]))
+    dug = plan.street[plan.technique == "dig"].iloc[0]
+    assert "direct_eur is wrong" in faults_of(result, village(), trenches=halved)
+    assert "may not be" in faults_of(result, village(), {"banned_streets": (dug,)})
+    assert "not joined" in faults_of(result, village(), trenches=plan[plan.homes > 0])
+    assert "before the one" in faults_of(result, village(), {"horizon_years": 1}, trenches=late)

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.fibre.fttcurb.model import MOST_ARMS
 from engine.fibre.shared.copper import Copper
 from engine.networks.arrays import Flags, Floats, Ints
 from engine.networks.streets.model import Streets
 from engine.problems import InputError, listing
 
+MOST_ARMS = 6  # cables that arrive at one splice; the work of packing them is exponential
 _MOST_PER_CABINET = 3000
 _NEAR_M = 100  # a forced or banned site means the nearest splice, if one is this near
 

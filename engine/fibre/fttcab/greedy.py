@@ -1,13 +1,12 @@
-"""Algorithm 1 of Phillipson (2014), and the random cascades that it is compared with."""
+"""Algorithm 1 of Phillipson (2014), which also gives the exact method its start."""
 
 import numpy as np
 
 from engine.fibre.fttcab.activation import ACTIVE, UNSERVED, Activation
 from engine.networks.arrays import Ints
-from engine.study.progress import Progress
 
 
-class _State:
+class Cascading:
     """A plan that changes one cascade at a time."""
 
     def __init__(self, case: Activation, start: Ints) -> None:
@@ -83,7 +82,7 @@ def greedy(case: Activation, start: Ints, per_home: bool = False, swaps: bool = 
     saving = case.cost_eur[case.child] - case.cascade_eur
     lost = case.own_reach[case.child] - case.cascade_reach
     order = np.argsort(-saving / (np.maximum(lost, 1e-9) if per_home else 1), kind="stable")
-    order, state = order[saving[order] > 0], _State(case, start)
+    order, state = order[saving[order] > 0], Cascading(case, start)
     state.take_in_order(order)
     rows_of: list[list[int]] = [[] for _ in start]
     for row in order.tolist():
@@ -91,17 +90,3 @@ def greedy(case: Activation, start: Ints, per_home: bool = False, swaps: bool = 
     while swaps and sum(state.swap(row, rows_of) for row in order.tolist()):
         pass
     return state.plan
-
-
-def random_plans(
-    case: Activation, start: Ints, draws: int, seed: int, progress: Progress
-) -> list[Ints]:
-    """Plans of cascades that save money and lose no home, each in a random order."""
-    lossless = case.cascade_reach >= case.own_reach[case.child]
-    rows = np.flatnonzero(lossless & (case.cascade_eur < case.cost_eur[case.child]))
-    draw, plans = np.random.default_rng(seed), list[Ints]()
-    while len(plans) < draws and not (plans and progress.out_of_time()):
-        state = _State(case, start)
-        state.take_in_order(draw.permutation(rows))
-        plans.append(state.plan)
-    return plans

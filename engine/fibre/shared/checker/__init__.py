@@ -1,0 +1,1 @@
+"""What the checkers of the fibre studies share. No solver may use it."""
