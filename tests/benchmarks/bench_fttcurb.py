@@ -4,10 +4,10 @@ import numpy as np
 
 import engine
 from engine.catalogue import study_named
-from engine.fibre.fttcurb.kernels import serve
-from engine.fibre.fttcurb.model import Location
 from engine.fibre.fttcurb.published.heuristics import heuristic
-from engine.fibre.fttcurb.recursion import cheapest
+from engine.fibre.shared.curb.kernels import serve
+from engine.fibre.shared.curb.model import Location
+from engine.fibre.shared.curb.recursion import cheapest
 from engine.study.progress import Progress
 from engine.study.runner import warm_up
 from tests.benchmarks.bench_ftth_streets import delft

@@ -130,6 +130,10 @@ STUDY = Study(
         Analysis("methods", "The methods side by side"),
     ),
     inspect=lambda streets, params: streets.unknown_streets(params.banned_streets),
-    ignores=("road_works",),
+    ignores=(
+        "streets.surface",
+        "barriers",
+        "road_works",
+    ),
     tied_to_data=("forced_cabinets", "banned_cabinets", "banned_streets"),
 )

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from engine.fibre.fttcurb.inputs.splices import Splices, site_names, sites_named, splices_of
-from engine.fibre.fttcurb.model import NO_LIMIT, Location, Rules, Tree
 from engine.fibre.fttcurb.params import FttCurbParams
 from engine.fibre.shared.copper import Copper
+from engine.fibre.shared.curb.model import NO_LIMIT, Location, Rules, Tree, tree_of
+from engine.fibre.shared.curb.splices import Splices, site_names, sites_named, splices_of
 from engine.networks.arrays import Floats
 from engine.networks.streets.model import Streets
 from engine.problems import InputError, listing
@@ -86,10 +86,4 @@ class Area:
             site_eur += star_eur
         if params.method != "best" or params.topology == "star":
             link_eur[:] = 0
-        depth_m, (splice, building, homes) = (
-            np.array(splices.depth_m),
-            np.array(splices.drops).T.copy(),
-        )
-        end_m = np.maximum(self.copper.length_m[building], depth_m[splice])
-        parents = np.array(splices.parent)
-        return Tree(parents, depth_m, site_eur, link_eur, self.forced[own], splice, homes, end_m)
+        return tree_of(splices, self.copper.length_m, site_eur, link_eur, self.forced[own])

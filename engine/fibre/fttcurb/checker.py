@@ -6,10 +6,10 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from engine.fibre.fttcurb.inputs.splices import site_names, sites_named, splices_of
 from engine.fibre.fttcurb.params import FttCurbParams
 from engine.fibre.shared.checker.walks import walk
 from engine.fibre.shared.copper import Copper
+from engine.fibre.shared.curb.splices import site_names, sites_named, splices_of
 from engine.networks.streets.model import Streets
 from engine.study.check import Audit, wrong_columns
 from engine.study.contract import ResultTables

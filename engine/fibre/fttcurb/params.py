@@ -135,7 +135,8 @@ class FttCurbParams(SearchParams):
     splice_spacing_m: float = _design(
         30.0,
         "Splice spacing",
-        help="A splice is assumed where cables branch, and at most this often between.",
+        help="Only for data without splices. One is assumed where cables branch, and at most "
+        "this often between.",
         origin="assumed",
         unit="m",
         minimum=0,

@@ -6,11 +6,11 @@ import numpy as np
 
 from engine.fibre.fttcurb import fibre
 from engine.fibre.fttcurb.area import Area
-from engine.fibre.fttcurb.kernels import serve
 from engine.fibre.fttcurb.params import FttCurbParams
 from engine.fibre.fttcurb.published.heuristics import heuristic
-from engine.fibre.fttcurb.recursion import cheapest
 from engine.fibre.fttcurb.rings import rings
+from engine.fibre.shared.curb.kernels import serve
+from engine.fibre.shared.curb.recursion import cheapest
 from engine.networks.arrays import Flags, Ints
 from engine.study.progress import Progress
 from engine.study.words import money

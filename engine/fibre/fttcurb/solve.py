@@ -1,18 +1,20 @@
 """Runs the FttCurb study."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from engine.fibre.fttcurb import tables
 from engine.fibre.fttcurb.area import Area, rules_of
-from engine.fibre.fttcurb.kernels import after_moves, serve
-from engine.fibre.fttcurb.model import Location, Tree
 from engine.fibre.fttcurb.params import TOPOLOGIES, FttCurbParams
 from engine.fibre.fttcurb.planner import Plan, find_plan
-from engine.fibre.fttcurb.recursion import cheapest
+from engine.fibre.shared.curb.kernels import after_moves, serve
+from engine.fibre.shared.curb.model import Location, Tree
+from engine.fibre.shared.curb.recursion import cheapest
 from engine.fibre.shared.rings.model import compile_kernel
 from engine.networks.streets.model import Streets
+from engine.problems import listing
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import count, money
@@ -100,8 +102,7 @@ def _blockage(area: Area, at_cabinet: bool, allowed: bool, banned: bool) -> str:
 
 def _caveats(area: Area, plan: Plan) -> list[str]:
     exposed = tables.exposed(area, plan) & (area.params.topology == "ring")
-    made_up = "Cabinets, copper and splices are" if area.streets.cabinets is None else "Splices are"
-    caveats = [f"{made_up} synthetic, so check the sites before you build."]
+    caveats = list(_about_the_splices(area))
     if (area.params.method, area.params.coverage_rule) == ("jms", "target"):
         caveats.append(JMS_CAVEAT)
     if exposed.any():
@@ -111,6 +112,19 @@ def _caveats(area: Area, plan: Plan) -> list[str]:
             f"{count(plan.homes[exposed].sum(), 'home')}, on spurs into dead ends{also}."
         )
     return caveats
+
+
+def _about_the_splices(area: Area) -> Iterator[str]:
+    streets = area.streets
+    made_up = ["cabinets", "copper"] if streets.cabinets is None else []
+    if streets.splices is None:
+        made_up.append("splices")
+    if made_up:
+        yield f"{listing(made_up).capitalize()} are synthetic, so check the sites before you build."
+    if streets.splices is not None and area.copper.splice_node is not None:
+        unused = streets.splices.ids[~np.isin(area.copper.splice_node, area.node)]
+        if len(unused):
+            yield f"No copper to a home passes these splices, so none is used: {listing(unused, 3)}."
 
 
 def warm_up() -> None:

@@ -121,6 +121,6 @@ STUDY = Study(
         Analysis("methods", "The methods side by side"),
     ),
     inspect=lambda streets, params: streets.unknown_streets(params.banned_streets),
-    ignores=("offices", "ducts", "road_works", "streets.road_class"),
+    ignores=("streets.surface", "barriers", "offices", "ducts", "road_works", "streets.road_class"),
     tied_to_data=("forced_sites", "banned_sites", "banned_streets"),
 )

@@ -87,6 +87,14 @@ STUDY = Study(
         Analysis("feeders", "Star, tree or rings"),
         Analysis("methods", "The methods side by side"),
     ),
-    ignores=("cabinets", "copper", "ducts", "road_works", "streets.road_class"),
+    ignores=(
+        "streets.surface",
+        "barriers",
+        "cabinets",
+        "copper",
+        "ducts",
+        "road_works",
+        "streets.road_class",
+    ),
     tied_to_data=("forced_sites", "banned_sites"),
 )

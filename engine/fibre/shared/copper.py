@@ -59,6 +59,7 @@ class Copper:
     section: Ints  # per edge
     paths: Paths  # as the cables run
     cabinet_node: Ints
+    splice_node: Ints | None  # of the splices that the data gives
     # Per building:
     node: Ints
     cabinet: Ints
@@ -79,7 +80,8 @@ class Copper:
     def _trace(cls, streets: Streets, homes_per_cabinet: int) -> "Copper":
         buildings = streets.buildings
         cabinets = streets.cabinets or synthetic_cabinets(streets, homes_per_cabinet)
-        graph, section, (node, at) = streets.with_nodes(buildings, cabinets)
+        splices = [] if streets.splices is None else [streets.splices]
+        graph, section, (node, at, *given) = streets.with_nodes(buildings, cabinets, *splices)
         factor = np.where(streets.copper[section], 1, _NO_CABLE_FACTOR)
         paths = Paths(graph.nodes, graph.ends, graph.length_m * factor)
         _, before, row = paths.forest(at)
@@ -90,7 +92,17 @@ class Copper:
             street_m[cabinet == other] = own[node[cabinet == other]]
         measured = buildings.copper_m
         length_m = np.where(np.isnan(measured), street_m + buildings.drop_m, measured)
-        return cls(cabinets, graph, section, paths, at, node, cabinet, length_m)
+        return cls(
+            cabinets,
+            graph,
+            section,
+            paths,
+            at,
+            given[0] if given else None,
+            node,
+            cabinet,
+            length_m,
+        )
 
 
 _last_traced: WeakKeyDictionary[Streets, tuple[int, Copper]] = WeakKeyDictionary()

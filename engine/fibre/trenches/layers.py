@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from engine.fibre.shared.ascent import ascend
 from engine.fibre.trenches import arc_kernels
 from engine.fibre.trenches.model import Graph, Plan
 from engine.networks.arrays import Flags, Floats, Ints
@@ -58,7 +59,7 @@ class Layers:
         for done in range(_MOST_SLICES):
             if not active.any() or progress.out_of_time():
                 break
-            rise, new = arc_kernels.ascend(self._first_in, self.tail, *state, self.root, _SLICE)
+            rise, new = ascend(self._first_in, self.tail, *state, self.root, _SLICE)
             total += rise
             cuts += [new] if done < _SLICES_WITH_CUTS else []
         return Ascent(total, reduced, np.concatenate(cuts))

@@ -136,6 +136,6 @@ STUDY = Study(
         Analysis("methods", "The methods side by side"),
     ),
     inspect=inspect,
-    ignores=("cabinets", "copper"),
+    ignores=("streets.surface", "barriers", "cabinets", "copper"),
     tied_to_data=("forced_streets", "banned_streets"),
 )

@@ -11,6 +11,7 @@ from engine.networks.streets import sections
 from engine.networks.streets.bridges import protected_parts
 from engine.networks.streets.graph import StreetGraph
 from engine.networks.streets.model import Buildings, Cabinets, Places, Streets
+from engine.networks.streets.roadbed import Roadbed, surfaces
 from engine.networks.streets.tables import CLASS_OF, TABLES
 from engine.problems import Findings, listing
 
@@ -113,6 +114,9 @@ def build(tables: Tables, findings: Findings) -> Streets | None:
         trees=numbers(frame, "trees", 0)[street] * share,
         works_year=year,
         works_discount_pct=discount_pct,
+        roadbed=_roadbed(data, lines, road_class, usable),
+        splices=_splices(data, graph),
+        cables=data.frames.get("cables"),
         buildings=buildings,
         offices=_offices(data, graph, buildings),
         cabinets=cabinets,
@@ -215,6 +219,29 @@ def _cabinets(data: _Input, graph: StreetGraph) -> Cabinets | None:
         cascades=pairs,
         cascade_cost_eur=cost_eur,
     )
+
+
+def _roadbed(data: _Input, lines: Shapes, road_class: Texts, usable: Flags) -> Roadbed:
+    surface = surfaces(data.frames["streets"][usable], road_class[usable], data.findings)
+    motorways = lines[road_class == ""]
+    given_eur = numbers(data.frames.get("barriers", pd.DataFrame()), "cost_eur")
+    barriers = np.r_[data.shapes("barriers"), motorways]
+    if "barriers" not in data.frames:
+        data.findings.assume("barriers", "No railways or waterways are given, so none is crossed.")
+    barrier_eur = np.r_[given_eur, np.full(len(motorways), np.nan)]
+    return Roadbed(lines[usable], surface, barriers, barrier_eur)
+
+
+def _splices(data: _Input, graph: StreetGraph) -> Places | None:
+    if "splices" not in data.frames:
+        return None
+    ids = data.ids("splices")
+    places, kept = _place(graph, ids, data.shapes("splices"), FARTHEST_M)
+    if not kept.all():
+        where = f"within {FARTHEST_M} m of the connected streets"
+        sentence = f"Splices that are not {where} are left out: {listing(ids[~kept], 3)}."
+        data.leave_out("splices.geometry", sentence)
+    return places
 
 
 def _offices(data: _Input, graph: StreetGraph, buildings: Buildings) -> Places:

@@ -9,6 +9,7 @@ import pandas as pd
 from engine.networks.arrays import Flags, Floats, Ints, Texts, freeze
 from engine.networks.space import Shapes, Space
 from engine.networks.streets.graph import StreetGraph
+from engine.networks.streets.roadbed import Roadbed
 from engine.problems import Problem, listing
 
 ROAD_CLASSES = ("path", "residential", "collector", "main")
@@ -66,9 +67,12 @@ class Streets:
     works_year: Ints  # 1 for the first year of the plan, and so on; 0 without road works
     works_discount_pct: Floats  # NaN where not given
 
+    roadbed: Roadbed
     buildings: Buildings
     offices: Places  # at least one
     cabinets: Cabinets | None
+    splices: Places | None
+    cables: pd.DataFrame | None  # the user's own sizes of fibre cable
     first_year: int  # what the user calls year 1
     synthesised: frozenset[str]  # of "offices", "copper", "ducts" and "road_works"
     homes_left_out: int

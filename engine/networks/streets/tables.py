@@ -32,6 +32,11 @@ STREETS = TableSpec(
             "main, collector, residential or path, or OpenStreetMap's value of highway. "
             "Motorways are left out.",
         ),
+        Column(
+            "surface",
+            "text",
+            "soft, paving or asphalt: what a trench opens. Without it, the class decides.",
+        ),
         Column("may_dig", "flag", "Whether a trench is allowed. It is, unless this says no."),
         Column("vehicles_per_day", "number", "Traffic, both ways.", minimum=0, maximum=1e6),
         Column("trees", "number", "Trees along the street.", minimum=0, maximum=1e6),
@@ -97,4 +102,32 @@ ROAD_WORKS = TableSpec(
     required=False,
     geometry="line",
 )
-TABLES = (STREETS, BUILDINGS, OFFICES, CABINETS, CASCADES, COPPER, DUCTS, ROAD_WORKS)
+SPLICES = TableSpec(
+    "splices",
+    "Joints of the copper network, where a G.Fast node may stand. Without any, they are assumed.",
+    (_id("splice"),),
+    required=False,
+    geometry="point",
+    geometry_required=True,
+)
+BARRIERS = _lines(
+    "barriers",
+    "Railways, waterways and motorways, which a trench must pass under. Motorways among the "
+    "streets count too.",
+    Column("cost_eur", "number", "The cost of one crossing.", minimum=0, maximum=1e8),
+)
+CABLES = TableSpec(
+    "cables",
+    "The sizes of fibre cable to choose from. They replace those in the parameters.",
+    (
+        Column("fibres", "whole", "Fibres in the cable.", True, 1, 10_000),
+        Column("cable_eur_per_m", "number", "Its price, laid.", True, 0, 10_000),
+        Column("duct_eur_per_m", "number", "The price of its duct.", minimum=0, maximum=10_000),
+        Column("tubes", "whole", "Tubes in its duct.", minimum=0, maximum=1000),
+    ),
+    required=False,
+)
+TABLES = (
+    *(STREETS, BUILDINGS, OFFICES, CABINETS, CASCADES, COPPER, DUCTS, ROAD_WORKS),
+    *(SPLICES, BARRIERS, CABLES),
+)

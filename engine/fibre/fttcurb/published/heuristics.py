@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine.fibre.fttcurb.kernels import TINY, after_moves, serve
-from engine.fibre.fttcurb.model import Location, Rules, Tree
+from engine.fibre.shared.curb.kernels import TINY, after_moves, serve
+from engine.fibre.shared.curb.model import Location, Rules, Tree
 from engine.networks.arrays import Flags, Ints
 from engine.solvers.jms import greedy_sites
 from engine.study.progress import Progress

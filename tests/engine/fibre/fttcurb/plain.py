@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from engine.fibre.fttcurb.inputs.splices import MOST_ARMS
-from engine.fibre.fttcurb.model import NO_LIMIT, Rules, Tree
+from engine.fibre.shared.curb.model import NO_LIMIT, Rules, Tree
+from engine.fibre.shared.curb.splices import MOST_ARMS
 
 
 def rules(reach_m=200, sizes=(16, 48), split=False, capacity=NO_LIMIT):

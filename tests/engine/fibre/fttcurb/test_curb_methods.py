@@ -5,12 +5,12 @@ import pytest
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
-from engine.fibre.fttcurb import recursion
 from engine.fibre.fttcurb.evidence import cases
-from engine.fibre.fttcurb.kernels import near_best_plans, ports_for, serve
-from engine.fibre.fttcurb.model import NO_LIMIT, Location
 from engine.fibre.fttcurb.published.heuristics import heuristic
 from engine.fibre.fttcurb.published.simulation import break_even_nodes, mean_lengths, prim_length
+from engine.fibre.shared.curb import recursion
+from engine.fibre.shared.curb.kernels import near_best_plans, ports_for, serve
+from engine.fibre.shared.curb.model import NO_LIMIT, Location
 from engine.study.progress import Progress
 from tests.engine.fibre.fttcurb import plain
 from tests.engine.fibre.fttcurb.plain import random_tree, rules

@@ -280,3 +280,14 @@ def test_jms_says_that_it_ignores_the_target():
     result = run(method="jms", coverage_pct=50)
     assert result.kpis["coverage_pct"] == 100
     assert any("ignores the coverage target" in warning for warning in result.warnings)
+
+
+def test_nodes_stand_only_at_the_splices_that_the_user_gives():
+    """By hand: one node at 140 m reaches all 28 homes with 32 ports."""
+    splices = pd.DataFrame({"id": ["S1", "lost"], "x": [140, 9000], "y": [1, 0]})
+    result = run(FORK | {"splices": splices}, coverage_pct=100, split_cables=True)
+    assert list(result.tables["nodes"].site) == ["E140N0"]
+    assert result.kpis["cost_eur"] == pytest.approx(140 * 25 + 500 + 32 * 25)
+    assert "lost" in " ".join(result.warnings)
+    assert "synthetic" not in " ".join(result.warnings)
+    assert run(FORK | {"splices": splices}, reach_m=100).status == "infeasible"

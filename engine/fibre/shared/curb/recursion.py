@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.fibre.fttcurb.kernels import TINY, near_best_plans, serve
-from engine.fibre.fttcurb.model import NO_LIMIT, Location
+from engine.fibre.shared.curb.kernels import TINY, near_best_plans, serve
+from engine.fibre.shared.curb.model import NO_LIMIT, Location
 from engine.networks.arrays import Flags, Floats, Ints
 from engine.study.progress import Progress
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numba import njit
 
-from engine.fibre.fttcurb.inputs.splices import MOST_ARMS
-from engine.fibre.fttcurb.model import NO_LIMIT, Rules, Tree
+from engine.fibre.shared.curb.model import NO_LIMIT, Rules, Tree
+from engine.fibre.shared.curb.splices import MOST_ARMS
 from engine.networks.arrays import Flags, Floats, Ints
 
 TINY = 1e-6

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.fibre.shared.curb.splices import Splices
 from engine.networks.arrays import Flags, Floats, Ints
 
 NO_LIMIT = 2**40
@@ -30,6 +31,16 @@ class Tree(NamedTuple):
     @property
     def allowed(self) -> Flags:
         return np.isfinite(self.site_eur)
+
+
+def tree_of(
+    splices: Splices, copper_m: Floats, site_eur: Floats, link_eur: Floats, forced: Flags
+) -> Tree:
+    """`copper_m` is each building's line from its cabinet."""
+    depth_m = np.array(splices.depth_m)
+    splice, building, homes = np.array(splices.drops).T.copy()
+    end_m = np.maximum(copper_m[building], depth_m[splice])
+    return Tree(np.array(splices.parent), depth_m, site_eur, link_eur, forced, splice, homes, end_m)
 
 
 class Rules(NamedTuple):

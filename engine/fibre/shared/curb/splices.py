@@ -96,6 +96,7 @@ def _trace(
             seen.add(node)
             beyond[int(before[node])].append(node)
             node = int(before[node])
+    given = None if copper.splice_node is None else set(copper.splice_node.tolist())
     splices = Splices(cabinet)
     splice_at = {root: splices.add(root, -1, 0.0, [])}
     waiting: list[tuple[int, float, list[int]]] = [(root, 0.0, [])]
@@ -104,7 +105,8 @@ def _trace(
         for node in beyond[start]:
             edge, last = copper.paths.edge(start, node), splice_at[start]
             run_m, edges = start_m + copper.graph.length_m[edge], [*start_edges, edge]
-            if len(beyond[node]) > 1 or run_m >= spacing_m:
+            assumed = len(beyond[node]) > 1 or run_m >= spacing_m
+            if assumed if given is None else node in given:
                 last = splices.add(node, last, splices.depth_m[last] + run_m, edges)
                 run_m, edges = 0.0, []
             splice_at[node] = last

@@ -1,0 +1,1 @@
+"""The choice of G.Fast nodes on the copper trees of the cabinets."""
