@@ -1,10 +1,12 @@
 import math
 
 import engine
-from engine.power.optimal_mix import checker, kernels
+from engine.power.optimal_mix import kernels
 from engine.power.optimal_mix.evaluator import NOTHING, Evaluator
+from engine.power.optimal_mix.inputs import times_of
 from engine.power.optimal_mix.params import METHODS, MixParams
-from engine.power.optimal_mix.simulator import Equipment, Outage
+from engine.power.shared.crew import Graph, Outage
+from engine.power.shared.equipment import Equipment
 from engine.study.progress import Progress
 from tests.benchmarks.harness import measure
 
@@ -14,8 +16,8 @@ PUBLISHED_SIMULATIONS = 1_266_942
 
 
 def simulators(report, grid):
-    evaluator, graph = Evaluator(grid, MixParams(), Progress()), checker.graph_of(grid)
-    equipment, times = Equipment.of(graph, ()), checker.times_of(MixParams())
+    evaluator, graph = Evaluator(grid, MixParams(), Progress()), Graph(grid)
+    equipment, times = Equipment.of(grid), times_of(MixParams())
     states = [evaluator.state(route, NOTHING) for route in range(len(evaluator.routes))]
     passes = math.ceil(PUBLISHED_SIMULATIONS / grid.lines)
 

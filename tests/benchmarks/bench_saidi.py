@@ -3,9 +3,8 @@ from functools import partial
 import engine
 from engine.networks.grid.generator import generate
 from engine.power.saidi.case import Case
-from engine.power.saidi.milp import milp
+from engine.power.saidi.milp import milp, solve_exactly
 from engine.power.saidi.params import SaidiParams
-from engine.power.saidi.planner import solve_exactly
 from engine.power.saidi.programme import Programme
 from engine.power.saidi.published.branch_and_bound import branch_and_bound
 from engine.study.progress import Progress

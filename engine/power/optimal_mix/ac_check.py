@@ -7,10 +7,10 @@ import pandas as pd
 
 from engine.networks.arrays import Flags
 from engine.networks.grid.model import Grid
-from engine.power.optimal_mix.checker import graph_of, times_of
-from engine.power.optimal_mix.devices import Device
 from engine.power.optimal_mix.evaluator import NOTHING, Evaluator
-from engine.power.optimal_mix.simulator import Equipment, Outage
+from engine.power.optimal_mix.inputs import times_of
+from engine.power.shared.crew import Graph, Outage
+from engine.power.shared.equipment import Device, Equipment
 from engine.power.shared.load_flow import LoadFlow
 from engine.study.progress import Progress
 
@@ -31,8 +31,8 @@ def check_mix(
 ) -> tuple[pd.DataFrame, str]:
     """A row for each fault that was checked, and what to call those faults."""
     grid, lines = evaluator.grid, costliest_first(evaluator)
-    graph, times = graph_of(grid), times_of(evaluator.params)
-    equipment = Equipment.of(graph, mix)
+    graph, times = Graph(grid), times_of(evaluator.params)
+    equipment = Equipment.of(grid, mix)
     outages = [Outage(graph, equipment, times, line) for line in lines[:_MOST_CHECKED]]
     table = ac_check(grid, outages, progress).sort_values(["passes", "lowest_voltage_pu"])
     return table, "faults" if len(lines) <= _MOST_CHECKED else "costliest faults"

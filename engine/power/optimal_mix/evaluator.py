@@ -8,7 +8,7 @@ import numpy as np
 from engine.networks.arrays import Floats, Ints
 from engine.networks.grid.model import Grid
 from engine.power.optimal_mix import kernels
-from engine.power.optimal_mix.devices import candidates
+from engine.power.optimal_mix.inputs import candidates
 from engine.power.optimal_mix.params import MixParams
 from engine.power.optimal_mix.routes import cut_into_routes
 from engine.study.progress import Progress
@@ -72,6 +72,12 @@ class Evaluator:
         """Per vertex of the route: the customer minutes that its faults cause, and its outage."""
         self._simulate(route, mix)
         return self.work[route].fault_cml.copy(), self.work[route].outage.copy()
+
+    def spared_indicators(self, mix: Mix) -> int:
+        """The communicating fault indicators that the mix makes superfluous."""
+        for route, bearing in enumerate(self.bearing):
+            self._simulate(route, mix & bearing)
+        return int(sum(work.totals[2] for work in self.work))
 
     def most_credit_eur(self, route: int) -> float:
         """What sparing every fault indicator of the route would save."""

@@ -5,6 +5,7 @@ import math
 from engine.power.optimal_mix import exact
 from engine.power.optimal_mix.evaluator import Evaluator, Mix
 from engine.power.optimal_mix.exact import Found
+from engine.power.optimal_mix.inputs import own_names
 from engine.power.optimal_mix.published import brute_force, constructive, evolution
 from engine.problems import InputError, listing
 from engine.study.progress import Progress
@@ -36,10 +37,7 @@ def find_mix(evaluator: Evaluator, progress: Progress) -> Found:
 
 def _own_mix(evaluator: Evaluator) -> Mix:
     known = {device.name: index for index, device in enumerate(evaluator.devices)}
-    names = [
-        f"{kind.lower()}:{site}"
-        for kind, _, site in (n.partition(":") for n in evaluator.params.own_devices)
-    ]
+    names = own_names(evaluator.params)
     if unknown := [f"'{name}'" for name in names if name not in known]:
         raise InputError(
             f"Your own mix has {listing(unknown)}, which is no candidate under these settings. "

@@ -5,13 +5,13 @@ import pandas as pd
 
 from engine.networks.grid.model import Grid
 from engine.power.optimal_mix.ac_check import LOWEST_PU, ac_check, check_mix, costliest_first
-from engine.power.optimal_mix.checker import graph_of, times_of
-from engine.power.optimal_mix.devices import Device
 from engine.power.optimal_mix.evaluator import Evaluator
+from engine.power.optimal_mix.inputs import times_of
 from engine.power.optimal_mix.methods import find_mix
 from engine.power.optimal_mix.params import MixParams
 from engine.power.optimal_mix.published.switch_planner import plan_switching
-from engine.power.optimal_mix.simulator import Equipment, Outage, Step
+from engine.power.shared.crew import Graph, Outage, Step
+from engine.power.shared.equipment import Device, Equipment
 from engine.power.shared.load_flow import obstacle
 from engine.study.progress import Progress
 from engine.study.result import Outcome
@@ -38,9 +38,22 @@ def _sentence(grid: Grid, step: Step) -> str:
     return "Generators feed the rest"
 
 
+def feeder_loading(graph: Graph, opened: frozenset[int], terminal: int) -> float:
+    """The highest loading, by added-up loads, on the feeder of a closed terminal."""
+    reach = graph.flood(graph.line_of(terminal), opened.__contains__)
+    (source,) = graph.sources.intersection(reach)
+    head_terminal, head = reach[source]
+    feeder = graph.flood(head, (opened | {head_terminal}).__contains__)
+    flow = {vertex: graph.load[vertex] for vertex in feeder}
+    for vertex, (_, above) in reversed(feeder.items()):
+        if vertex != head:
+            flow[above] += flow[vertex]
+    return max(flow[vertex] / (graph.capacity[vertex] or 1) for vertex in feeder)
+
+
 def replay(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
-    graph, evaluator = graph_of(grid), Evaluator(grid, params, progress)
-    equipment = Equipment.of(graph, _devices(evaluator, progress))
+    graph, evaluator = Graph(grid), Evaluator(grid, params, progress)
+    equipment = Equipment.of(grid, _devices(evaluator, progress))
     fault = (
         grid.stations + list(grid.line_ids).index(params.replay_line)
         if params.replay_line
@@ -48,15 +61,19 @@ def replay(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
     )
     outages = {
         case: Outage(graph, fitted, times_of(params), fault)
-        for case, fitted in (("Today", Equipment.of(graph, ())), ("With the mix", equipment))
+        for case, fitted in (("Today", Equipment.of(grid)), ("With the mix", equipment))
     }
     steps, states, ids = [], [], np.concatenate([grid.station_ids, grid.line_ids])
     for case, outage in outages.items():
+        flipped: set[int] = set()
         for index, step in enumerate(outage.steps, 1):
             dark = sum(graph.customers[vertex] for vertex in step.dark)
-            steps.append(
-                (case, index, step.minute, _sentence(grid, step), dark, 100 * step.loading)
-            )
+            loading = np.nan
+            if step.action in ("trip", "switch"):
+                flipped ^= set(step.sites)
+            if step.action == "switch":
+                loading = feeder_loading(graph, graph.open ^ flipped, step.sites[1])
+            steps.append((case, index, step.minute, _sentence(grid, step), dark, 100 * loading))
             states += [
                 (case, index, "dark", ids[v]) for v in sorted(step.dark) if v >= grid.stations
             ]

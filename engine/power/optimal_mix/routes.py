@@ -10,8 +10,8 @@ import numpy as np
 
 from engine.networks.arrays import Ints
 from engine.networks.grid.model import Grid
-from engine.power.optimal_mix.devices import KINDS, Device, carried_kva, guarded_today
 from engine.power.optimal_mix.kernels import Route
+from engine.power.shared.equipment import KINDS, Device, carried_kva, guarded_today
 from engine.problems import InputError
 
 # The bound keeps a table over all pairs of a route's vertices.

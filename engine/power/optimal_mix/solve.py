@@ -6,18 +6,19 @@ import numpy as np
 import pandas as pd
 
 from engine.networks.grid.model import Grid
-from engine.power.optimal_mix import checker, exact, tables
+from engine.power.optimal_mix import exact, tables
 from engine.power.optimal_mix.ac_check import check_mix
-from engine.power.optimal_mix.devices import DEVICE_WORDS, KINDS, Device
 from engine.power.optimal_mix.evaluator import CENT, Evaluator
 from engine.power.optimal_mix.methods import find_mix
 from engine.power.optimal_mix.params import MixParams
 from engine.power.optimal_mix.worked_example import worked_example
+from engine.power.shared.equipment import DEVICE_WORDS, KINDS, Device
 from engine.power.shared.load_flow import obstacle
 from engine.problems import listing
 from engine.study.progress import Progress
-from engine.study.result import Outcome, Status
+from engine.study.result import Outcome
 from engine.study.words import count, money, number
+from engine.tolerance import is_proven
 
 
 def warm_up() -> None:
@@ -29,8 +30,7 @@ def solve(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
     found = find_mix(evaluator, progress.part(0, 0.85))
     mix, profit, simulations = found.mix, evaluator.profit(found.mix), evaluator.simulations
     devices = [evaluator.devices[index] for index in sorted(mix)]
-    progress.update(0.85, "Checking every fault with the plain simulator")
-    checker.check(grid, params, devices, profit, progress)
+    progress.update(0.85, "Writing the shopping list")
 
     made = {"devices": tables.shopping_list(evaluator, mix), **tables.grid_tables(evaluator, found)}
     before, after = made["routes"]["cml_before"].sum(), made["routes"]["cml_after"].sum()
@@ -38,7 +38,7 @@ def solve(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
     yearly_eur = params.cml_value_eur * (before - after)
     value = {
         "Outage minutes saved": params.present_value_factor * yearly_eur,
-        "Indicators spared": params.cfpi_credit_eur * checker.spared_indicators(grid, devices),
+        "Indicators spared": params.cfpi_credit_eur * evaluator.spared_indicators(mix),
         **{f"{DEVICE_WORDS[k]}s": -sum(d.cost_eur for d in devices if d.kind == k) for k in KINDS},
     }
     made["value"] = pd.DataFrame(value.items(), columns=["item", "amount_eur"])
@@ -51,7 +51,7 @@ def solve(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
         "cml_after": after,
         "saidi_before_min": before / grid.customers.sum(),
         "saidi_after_min": after / grid.customers.sum(),
-        "payback_months": 12 * cost / yearly_eur if yearly_eur > 0 else np.nan,
+        "payback_months": 12 * cost / yearly_eur if yearly_eur > 1e-6 else np.nan,
         "devices": len(mix),
         "breakers": kinds["cb"],
         "guards": kinds["scg"],
@@ -60,20 +60,17 @@ def solve(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
         "proven_routes": len(found.proven),
         "simulations": simulations,
     }
-    bound = None if found.bound is None else max(found.bound, profit)
-    status: Status = (
-        "optimal"
-        if bound is not None and bound <= profit + 2 * CENT + 1e-9 * abs(profit)
-        else "best_found"
-    )
     return Outcome(
-        status="evaluated" if params.method == "own" else status,
+        status="evaluated" if params.method == "own" else "best_found",
         verdict=_verdict(kinds, kpis),
         objective=profit,
-        bound=profit if status == "optimal" else bound,
+        bound=found.bound,
         kpis=kpis,
         tables=made,
-        warnings=[*_warnings(evaluator, kpis, status), *_ac_warning(evaluator, devices, progress)],
+        warnings=[
+            *_warnings(evaluator, kpis, found.bound),
+            *_ac_warning(evaluator, devices, progress),
+        ],
         notes=[
             "The crew's rules are our reading of the publication's outline, not Alliander's own "
             "model."
@@ -110,9 +107,9 @@ def _ac_warning(evaluator: Evaluator, devices: list[Device], progress: Progress)
     ]
 
 
-def _warnings(evaluator: Evaluator, kpis: dict[str, float], status: Status) -> list[str]:
+def _warnings(evaluator: Evaluator, kpis: dict[str, float], bound: float | None) -> list[str]:
     grid, warnings = evaluator.grid, []
-    if evaluator.params.method == "best" and status != "optimal":
+    if evaluator.params.method == "best" and not is_proven(kpis["profit_eur"], bound):
         unproven = f"{kpis['routes'] - kpis['proven_routes']} of {count(kpis['routes'], 'route')}"
         warnings.append(f"On {unproven}, this is the best mix found, without a proof.")
     if kpis["cost_eur"] > evaluator.budget_eur + CENT:

@@ -4,9 +4,11 @@ import numpy as np
 
 from engine.networks.grid.checks import series_problems
 from engine.networks.grid.model import Grid
-from engine.power.optimal_mix.devices import DEVICE_WORDS, carried_kva, path_problems
+from engine.power.optimal_mix.inputs import path_problems
 from engine.power.optimal_mix.params import MixParams
+from engine.power.shared.equipment import DEVICE_WORDS, carried_kva
 from engine.problems import Problem, listing
+from engine.study import bill
 from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 
 
@@ -71,7 +73,7 @@ TABLES = (
         {"profit_lost_without_eur": "Profit lost without it (EUR)"},
         _DEVICES,
     ),
-    Table("bill", "Bill", ("item", "amount", "unit", "unit_price_eur", "total_eur")),
+    Table("bill", "Bill", bill.COLUMNS),
     Table("routes", "Routes", ("route", "lines", *_LOST, "devices", "proven"), _LOST),
     Table("value", "Where the profit comes from", ("item", "amount_eur")),
     Table("budget_curve", "Cheaper mixes", ("cost_eur", *_SAVED), _SAVED),
@@ -121,9 +123,10 @@ TABLES = (
 
 
 def _implementation() -> Implementation[Grid, MixParams]:
+    from engine.power.optimal_mix.checker import check
     from engine.power.optimal_mix.solve import solve, warm_up
 
-    return Implementation(solve, None, warm_up)
+    return Implementation(solve, check, warm_up)
 
 
 STUDY = Study(
@@ -148,7 +151,7 @@ STUDY = Study(
         Analysis("replay", "One fault, step by step, with and without the mix", "replay"),
         Analysis("back_feeds", "AC load flow of every fault's final switch state", "replay"),
         Analysis("alternatives", "The best mixes that differ by one device"),
-        Analysis("methods", "Every search, by profit and simulations"),
+        Analysis("methods", "Every search, by profit and simulations", "published.comparison"),
     ),
     inspect=inspect,
     tied_to_data=("own_devices", "replay_line"),

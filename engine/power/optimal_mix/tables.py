@@ -6,10 +6,11 @@ import shapely
 
 from engine.networks.arrays import Floats
 from engine.networks.grid.model import Grid
-from engine.power.optimal_mix.devices import DEVICE_WORDS, Device, guarded_today
 from engine.power.optimal_mix.evaluator import NOTHING, Current, Evaluator, Mix
 from engine.power.optimal_mix.exact import Found
 from engine.power.optimal_mix.local_search import thinned
+from engine.power.shared.equipment import DEVICE_WORDS, Device, guarded_today
+from engine.study.bill import Item, bill_of
 
 
 def _shape(grid: Grid, device: Device) -> shapely.Geometry:
@@ -45,8 +46,7 @@ def shopping_list(evaluator: Evaluator, mix: Mix) -> pd.DataFrame:
 
 def bill(devices: pd.DataFrame) -> pd.DataFrame:
     groups = devices.groupby(["device", "cost_eur"]).size().items()
-    rows = [(DEVICE_WORDS[kind], n, "piece", price, n * price) for (kind, price), n in groups]
-    return pd.DataFrame(rows, columns=["item", "amount", "unit", "unit_price_eur", "total_eur"])
+    return bill_of(Item(DEVICE_WORDS[kind], n, "piece", price) for (kind, price), n in groups)
 
 
 def budget_curve(evaluator: Evaluator, mix: Mix, saved: float) -> pd.DataFrame:

@@ -25,6 +25,19 @@ class Plan:
     moves: int
 
 
+Points = tuple[Floats, Floats]  # the cost and the minutes lost of some plans within the limits
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """What a method answers."""
+
+    plan: Plan
+    bound: float | None  # on the score
+    points: list[Points]  # for the budget curve
+    note: str = ""
+
+
 class Case:
     """Locked breakers count as standing already, with their price and hours spent."""
 
@@ -74,6 +87,15 @@ class Case:
         if not self.locked_count and not self.moves(is_open):
             return self.today.copy()
         return Segments(self.grid, self.grid.tree_with(is_open), self.breaker, self.line_minutes)
+
+    def worthwhile_sites(self, segments: Segments) -> Ints:
+        """The ranks of the free sites, less each far end whose near end does as much for less."""
+        sites = segments.ranks_of(self.free)
+        ends = segments.end[sites]
+        near = ends ^ 1
+        is_far: Flags = segments.end[segments.parent[sites]] == near
+        matched = self.free[near] & (self.price_eur[near] <= self.price_eur[ends])
+        return sites[~(is_far & matched) & (segments.benefits(sites) > 0)]
 
     def moves(self, is_open: Flags) -> int:
         return int(np.count_nonzero(is_open & ~self.grid.is_open))

@@ -12,14 +12,15 @@ from engine.networks.schema import Tables
 from engine.power.saidi.case import Case, first_best
 from engine.power.saidi.params import SaidiParams
 from engine.power.saidi.programme import Programme
-from engine.power.saidi.solve import checked_plan
+from engine.power.saidi.study import STUDY
 from engine.problems import Findings
 from engine.study.evidence import Evidence
 from engine.study.progress import Progress
+from engine.study.runner import checked_outcome
 
 _PATH = "ab bc cd de ef fg gh hi"
 _MESH = "ab bc cd df ae ef fg gh hi im ml kl jk aj"
-_REBUILT = "The figure is lost from our copy; this grid was rebuilt to fit the printed numbers."
+_REBUILT = "The example's grid was rebuilt to fit the printed numbers."
 _UNPUBLISHED = "The operator's grid is not published."
 
 
@@ -45,7 +46,8 @@ def _case(
 
 
 def _saving(case: Case) -> float:
-    return case.minutes_before - checked_plan(case, Progress()).plan.minutes
+    kpis = checked_outcome(STUDY, case.grid, case.params, Progress()).kpis
+    return kpis["cml_before"] - kpis["cml_after"]
 
 
 def _benefit(site: str, after: str = "") -> float:

@@ -4,22 +4,45 @@ For each site s and each site a from s upward within its segment, `served[s, a]`
 the nearest breaker at or above s. This is the tight formulation of facility location on a tree.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
-from engine.networks.arrays import Ints
-from engine.power.saidi.case import Case, Plan
-from engine.power.saidi.published.branch_and_bound import worthwhile_sites
+from engine.networks.arrays import Flags, Ints
+from engine.power.saidi.case import NOISE, Case, Plan
+from engine.power.saidi.published.greedy import greedy
 from engine.power.saidi.segments import Segments
 from engine.solvers.highs import Programme
 from engine.study.progress import Progress
 
+Solver = Callable[[Case, Plan, float, Progress], tuple[Plan, bool]]
 _MOST_VARIABLES = 1_000_000
 
 
+def solve_exactly(
+    solver: Solver, case: Case, is_open: Flags, progress: Progress
+) -> tuple[Plan, bool]:
+    """The best breakers by a solver that trades minutes against euros, and whether proven."""
+    plan = greedy(case, is_open, progress)
+    if case.params.objective != "ratio":
+        charge = 1 / case.minute_value_eur if case.params.objective == "net_value" else 0.0
+        return solver(case, plan, charge, progress)
+    # Dinkelbach's method: charge euros at the best ratio so far, until no plan gains by it.
+    while (ratio := case.score_of(plan)) > 0:
+        better, proven = solver(case, plan, 1 / ratio, progress)
+        if not case.score_of(better) < ratio * (1 - NOISE):
+            return plan, proven
+        plan = better
+    return plan, True
+
+
 def milp(case: Case, start: Plan, minutes_per_eur: float, progress: Progress) -> tuple[Plan, bool]:
-    """The same question, and the same answer, as `branch_and_bound`."""
+    """Places the breakers that save most after a charge on their price, at `start`'s open points.
+
+    Returns the plan, and whether HiGHS proved it optimal.
+    """
     segments = case.segments(start.is_open)
-    sites = worthwhile_sites(case, segments)
+    sites = case.worthwhile_sites(segments)
     sites = sites[segments.in_series[sites] < case.params.max_series]
     if not len(sites):
         return start, True

@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
-from engine.networks.arrays import Floats, Ints
+from engine.networks.arrays import Flags, Floats, Ints
 from engine.power.saidi.bounds import count_layouts, price_of_a_step, priced
-from engine.power.saidi.case import NOISE
+from engine.power.saidi.case import NOISE, Case, Points
 from engine.power.saidi.move_check import MoveCheck
-from engine.power.saidi.programme import Layout, Loop
+from engine.power.saidi.programme import Layout, Loop, Programme
 from engine.study.progress import Progress
 
 _MOVES_PER_SHAKE = 3
@@ -30,6 +30,12 @@ class Search:
         self._shortlist = max(8, min(200, 4_000_000 // len(today.curves.total) ** 2))
         self.best = today
         self.curves: dict[frozenset[int], Floats] = {today.changed: today.curves.total}
+
+    def points(self) -> list[Points]:
+        return [
+            self._programme.points(curve, len(changed) // 2)
+            for changed, curve in self.curves.items()
+        ]
 
     def is_small(self) -> bool:
         loops = [self._today.loop(end) for end in self._closable(self._today)]
@@ -162,3 +168,14 @@ class Search:
                 if math.isfinite(moved.curves.total[0]):
                     return moved
         return layout
+
+
+def openings_alone(case: Case, check: MoveCheck, progress: Progress) -> tuple[Flags, list[Points]]:
+    """Open points moved one after another, each where it gains most without new breakers."""
+    if not case.max_moves:
+        return case.grid.is_open, []
+    bare = Case(case.grid, case.params.model_copy(update={"max_new_breakers": case.locked_count}))
+    today = Programme(bare, progress).layout(case.grid.is_open)
+    search = Search(today, check, progress)
+    search.descend(today)
+    return search.best.is_open, search.points()

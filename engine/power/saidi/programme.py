@@ -8,12 +8,13 @@ import numpy as np
 from engine.networks.arrays import Flags, Floats, Ints
 from engine.networks.grid.tree import Tree
 from engine.power.saidi import kernels
-from engine.power.saidi.case import Case, Plan, first_best
+from engine.power.saidi.case import Case, Plan, Points, first_best
 from engine.power.saidi.curves import NO_FEEDER, Curves
 from engine.study.progress import Progress
 
 # Tables grow with the steps that a breaker costs, so odd prices are rounded to this many.
 _STEPS_PER_BREAKER = 16
+_SAMPLED_BUDGETS = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +81,11 @@ class Programme:
         changed = frozenset(np.flatnonzero(is_open != self.case.grid.is_open).tolist())
         return Layout(self, is_open, changed, curves)
 
+    def points(self, curve: Floats, moves: int) -> Points:
+        """The cost and the minutes of a curve within the budget. The steps must be exact."""
+        minutes = curve[: self.steps.budget[moves] + 1]
+        return self.case.fixed_eur(moves) + self.steps.eur * np.arange(len(minutes)), minutes
+
     def scores(self, curves: Floats, moves: Ints) -> Floats:
         """The objective at each point of each curve; infinite beyond the budget."""
         spend, moves = np.arange(curves.shape[1]), moves[:, None]
@@ -130,6 +136,20 @@ class Layout:
                 head = programme.heads[feeder]
                 kernels.feeder_curve(programme.net, self.is_open, head, share, chosen)
         return programme.case.plan(self.is_open, np.flatnonzero(chosen), self.curves.total[spend])
+
+    def points(self) -> Points:
+        """Its curve; or, where steps only approximate the limits, some plans at true prices."""
+        if self.programme.steps.exact:
+            return self.programme.points(self.curves.total, self.moves)
+        case, last = self.programme.case, len(self.curves.total) - 1
+        spends = np.unique(np.linspace(0, last, _SAMPLED_BUDGETS).astype(int))
+        most = case.locked_count + case.room(self.moves)[1]
+        plans = [
+            plan
+            for plan in map(self.plan, spends.tolist())
+            if plan.cost_eur <= case.params.budget_eur and len(plan.new_breakers) <= most
+        ]
+        return np.array([one.cost_eur for one in plans]), np.array([one.minutes for one in plans])
 
     @cached_property
     def _tree(self) -> Tree:

@@ -4,10 +4,9 @@ import numpy as np
 
 from engine.networks.grid.model import Grid
 from engine.power.saidi import kernels, tables, verdict
-from engine.power.saidi.case import Case, Plan
-from engine.power.saidi.checker import violations
+from engine.power.saidi.case import NOISE, Case, Found, Plan
 from engine.power.saidi.params import SaidiParams
-from engine.power.saidi.planner import Found, find_plan
+from engine.power.saidi.planner import find_plan
 from engine.power.saidi.segments import Segments
 from engine.power.saidi.switching import restated
 from engine.study.progress import Progress
@@ -18,32 +17,34 @@ def solve(grid: Grid, params: SaidiParams, progress: Progress) -> Outcome:
     case = Case(grid, params)
     if refusal := verdict.refusal(case):
         return refusal
-    found = checked_plan(case, progress.part(0, 0.9))
+    found = find_plan(case, progress.part(0, 0.9))
     progress.update(0.9, "Writing the work list")
-    actions, after = tables.actions(case, found.plan, progress)
+    return outcome_of(case, found, progress)
+
+
+def outcome_of(case: Case, found: Found, progress: Progress) -> Outcome:
+    plan = found.plan
+    actions, after = tables.actions(case, plan, progress)
+    own_point = np.array([plan.cost_eur]), np.array([plan.minutes])
     outcome = Outcome(
-        status="optimal" if found.proven else "best_found",
-        verdict=verdict.verdict(case, found.plan),
-        objective=_as_objective(case, case.score_of(found.plan)),
-        bound=_as_objective(case, found.bound),
-        kpis=_kpis(case, found.plan, after),
+        # An infinite bound shows that no plan saves anything, so that there is no ratio to lower.
+        status="evaluated" if found.bound == np.inf == case.score_of(plan) else "best_found",
+        verdict=verdict.verdict(case, plan),
+        objective=_as_objective(case, case.score_of(plan)),
+        bound=None if found.bound is None else _as_objective(case, found.bound),
+        kpis=_kpis(case, plan, after),
         tables={
             "actions": actions,
-            "bill": tables.bill(case, found.plan),
-            "budget_curve": tables.budget_curve(case, found.points),
+            "bill": tables.bill(case, plan),
+            "budget_curve": tables.budget_curve(case, [*found.points, own_point]),
             **tables.grid_tables(case, after),
         },
-        warnings=verdict.warnings(case, found.plan, after),
+        warnings=verdict.warnings(case, plan, after),
         notes=[found.note] if found.note else [],
     )
-    return restated(outcome, grid, params) if params.outage_model == "switching" else outcome
-
-
-def checked_plan(case: Case, progress: Progress) -> Found:
-    found = find_plan(case, progress)
-    if broken := violations(case.grid, case.params, found.plan):
-        raise AssertionError(f"The plan fails its check: {'; '.join(broken)}")
-    return found
+    if case.params.outage_model == "switching":
+        return restated(outcome, case.grid, case.params)
+    return outcome
 
 
 def _as_objective(case: Case, score: float) -> float:
@@ -71,7 +72,7 @@ def _kpis(case: Case, plan: Plan, after: Segments) -> dict[str, float]:
         kpis[f"saidi_{when}_min"] = kpis[f"cml_{when}"] / customers
     saved = kpis["cml_before"] - kpis["cml_after"]
     kpis["net_value_eur"] = case.minute_value_eur * saved - plan.cost_eur
-    if saved > 0:
+    if saved > NOISE * kpis["cml_before"]:
         kpis["payback_months"] = 12 * plan.cost_eur / (saved * case.params.cml_value_eur)
     return kpis
 

@@ -4,6 +4,7 @@ from engine.networks.grid.checks import series_problems
 from engine.networks.grid.model import Grid
 from engine.power.saidi.params import SaidiParams
 from engine.problems import Problem, listing
+from engine.study import bill
 from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 from engine.study.result import STATUS_WORDS
 
@@ -80,7 +81,7 @@ TABLES = (
         labels=_SAVED,
         words={"action": {"add_breaker": "Add a breaker", "open": "Open", "close": "Close"}},
     ),
-    Table("bill", "Bill", ("item", "amount", "unit", "unit_price_eur", "total_eur")),
+    Table("bill", "Bill", bill.COLUMNS),
     Table(
         "budget_curve",
         "What each budget buys",
@@ -162,9 +163,10 @@ TABLES = (
 
 
 def _implementation() -> Implementation[Grid, SaidiParams]:
+    from engine.power.saidi.checker import check
     from engine.power.saidi.solve import solve, warm_up
 
-    return Implementation(solve, None, warm_up)
+    return Implementation(solve, check, warm_up)
 
 
 STUDY = Study(
@@ -186,7 +188,7 @@ STUDY = Study(
     analyses=(
         Analysis("spending", "How much is worth spending"),
         Analysis("options", "Breakers, open points or both"),
-        Analysis("methods", "The methods side by side"),
+        Analysis("methods", "The methods side by side", "published.comparison"),
     ),
     inspect=inspect,
     tied_to_data=("locked_sites", "banned_sites"),

@@ -14,6 +14,7 @@ import pandas as pd
 from engine.networks.arrays import Flags, Floats
 from engine.networks.grid.model import Grid
 from engine.networks.grid.tree import Tree
+from engine.power.saidi.case import NOISE
 from engine.power.saidi.params import SaidiParams
 from engine.study.result import Outcome
 from engine.study.words import money, number
@@ -102,12 +103,14 @@ def restated(outcome: Outcome, grid: Grid, params: SaidiParams) -> Outcome:
 
     yearly_eur = params.cml_value_eur * (kpis["cml_before"] - kpis["cml_after"])
     kpis["net_value_eur"] = params.present_value_factor * yearly_eur - kpis["cost_eur"]
-    kpis["payback_months"] = 12 * kpis["cost_eur"] / yearly_eur if yearly_eur > 0 else np.nan
-    caveat = (
+    saves = kpis["cml_after"] < kpis["cml_before"] * (1 - NOISE)
+    kpis["payback_months"] = 12 * kpis["cost_eur"] / yearly_eur if saves else np.nan
+    caveats = [
         "The plan was optimised with equal waits for all customers, as its proof, map and curves "
         "are. These minutes use switching and repair times instead."
-    )
-    assumed = ["The data lists no disconnectors, so one is assumed at every line end."]
+    ]
+    if not grid.knows_switches:
+        caveats.append("The data lists no disconnectors, so one is assumed at every line end.")
     return replace(
         outcome,
         verdict=f"With switching and repair times, spending {money(kpis['cost_eur'])} takes "
@@ -115,7 +118,7 @@ def restated(outcome: Outcome, grid: Grid, params: SaidiParams) -> Outcome:
         f"minutes per customer a year, worth {money(yearly_eur)} a year.",
         kpis=kpis,
         tables={**outcome.tables, "indices": table},
-        warnings=[caveat, *assumed * (not grid.knows_switches), *outcome.warnings],
+        warnings=[*caveats, *outcome.warnings],
     )
 
 

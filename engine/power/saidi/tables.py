@@ -8,10 +8,10 @@ import shapely
 
 from engine.networks.arrays import Ints, Texts
 from engine.networks.grid.model import Grid
-from engine.power.saidi.case import NOISE, Case, Plan
-from engine.power.saidi.planner import Points
+from engine.power.saidi.case import NOISE, Case, Plan, Points
 from engine.power.saidi.programme import Programme
 from engine.power.saidi.segments import Segments
+from engine.study.bill import Item, bill_of
 from engine.study.progress import Progress
 
 
@@ -54,12 +54,13 @@ def actions(case: Case, plan: Plan, progress: Progress) -> tuple[pd.DataFrame, S
 
 def bill(case: Case, plan: Plan) -> pd.DataFrame:
     prices, amounts = np.unique(case.price_eur[plan.new_breakers], return_counts=True)
-    rows = [("Circuit breaker", n, "pieces", eur) for eur, n in zip(prices, amounts, strict=True)]
+    items = [
+        Item("Circuit breaker", amount, "pieces", price)
+        for price, amount in zip(prices, amounts, strict=True)
+    ]
     if plan.moves:
-        rows.append(("Moved open point", plan.moves, "moves", case.params.move_cost_eur))
-    table = pd.DataFrame(rows, columns=["item", "amount", "unit", "unit_price_eur"])
-    table = table.astype({"amount": int, "unit_price_eur": float})
-    return table.assign(total_eur=table.amount * table.unit_price_eur)
+        items.append(Item("Moved open point", plan.moves, "moves", case.params.move_cost_eur))
+    return bill_of(items).astype({"amount": int})
 
 
 def budget_curve(case: Case, points: list[Points]) -> pd.DataFrame:

@@ -6,9 +6,9 @@ from itertools import combinations, product
 import numpy as np
 
 from engine.networks.arrays import Floats
-from engine.power.optimal_mix.devices import KINDS
 from engine.power.optimal_mix.evaluator import CENT, NOTHING, Evaluator, Mix
 from engine.power.optimal_mix.master import choose, shared_devices
+from engine.power.shared.equipment import KINDS
 from engine.study.progress import Progress
 
 _MOST_OF_A_TYPE, _ISS_SHORTLIST, _ESTIMATE_SHORTLIST = 3, 30, 50

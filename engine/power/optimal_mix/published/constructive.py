@@ -4,9 +4,9 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import combinations
 
-from engine.power.optimal_mix.devices import KINDS
 from engine.power.optimal_mix.evaluator import CENT, Current, Evaluator, Mix
 from engine.power.optimal_mix.params import MixParams
+from engine.power.shared.equipment import KINDS
 from engine.study.progress import Progress
 
 

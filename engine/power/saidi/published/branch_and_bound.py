@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.networks.arrays import Flags, Ints
+from engine.networks.arrays import Ints
 from engine.power.saidi.case import NOISE, Case, Plan
 from engine.power.saidi.segments import Segments
 from engine.study.progress import Progress
@@ -33,7 +33,7 @@ def branch_and_bound(
     best, best_gain = start, untouched - start.minutes - minutes_per_eur * spent
     noise = NOISE * untouched
 
-    stack = [_Branch(segments, worthwhile_sites(case, segments), (), 0.0, money)]
+    stack = [_Branch(segments, case.worthwhile_sites(segments), (), 0.0, money)]
     for nodes in range(case.params.max_nodes):
         if not stack or progress.out_of_time():
             break
@@ -64,13 +64,3 @@ def branch_and_bound(
             gain, left = branch.gain + gains[0], branch.money - price[sites[0]]
             stack.append(_Branch(taken, sites[1:], (*branch.chosen, sites[0]), gain, left))
     return best, not stack
-
-
-def worthwhile_sites(case: Case, segments: Segments) -> Ints:
-    """The free sites, less each line's far end where the near end does as much for as little."""
-    sites = segments.ranks_of(case.free)
-    ends = segments.end[sites]
-    near = ends ^ 1
-    is_far: Flags = segments.end[segments.parent[sites]] == near
-    matched = case.free[near] & (case.price_eur[near] <= case.price_eur[ends])
-    return sites[~(is_far & matched) & (segments.benefits(sites) > 0)]

@@ -9,11 +9,14 @@ import pytest
 import engine
 from engine.power.optimal_mix import checker, evidence, kernels
 from engine.power.optimal_mix.evaluator import Evaluator
+from engine.power.optimal_mix.inputs import times_of
 from engine.power.optimal_mix.params import METHODS, MixParams
 from engine.power.optimal_mix.published import brute_force
 from engine.power.optimal_mix.published.switch_planner import plan_switching
-from engine.power.optimal_mix.simulator import Equipment, Outage
+from engine.power.optimal_mix.replay import feeder_loading
 from engine.power.optimal_mix.worked_example import tables as example
+from engine.power.shared.crew import Graph, Outage
+from engine.power.shared.equipment import Equipment
 from engine.study.progress import Progress
 from tests.every_control import idle_controls
 from tests.paths import FIXTURES
@@ -76,8 +79,8 @@ def evaluator_for(frames, **values):
 
 
 def outages(evaluator, mix):
-    graph, times = checker.graph_of(evaluator.grid), checker.times_of(evaluator.params)
-    equipment = Equipment.of(graph, [evaluator.devices[index] for index in mix])
+    graph, times = Graph(evaluator.grid), times_of(evaluator.params)
+    equipment = Equipment.of(evaluator.grid, [evaluator.devices[index] for index in mix])
     return [
         Outage(graph, equipment, times, evaluator.grid.stations + line)
         for line in range(evaluator.grid.lines)
@@ -181,13 +184,8 @@ def test_compiled_equals_plain_and_the_floor_lies_below(seed):
             compiled[grid.stations :], np.multiply(rates, [o.customer_minutes for o in plain])
         )
         assert waits[: grid.stations] @ grid.customers == pytest.approx(compiled.sum())
-        checker.check(
-            grid,
-            evaluator.params,
-            [evaluator.devices[i] for i in mix],
-            evaluator.profit(mix),
-            Progress(),
-        )
+        losses = checker.losses(plain[0].graph, evaluator.params, plain[0].equipment, Progress())
+        np.testing.assert_allclose(waits[: grid.stations], losses.station_min)
         for outage in plain:
             assert all(later.dark <= step.dark for step, later in itertools.pairwise(outage.steps))
             assert all(
@@ -195,7 +193,10 @@ def test_compiled_equals_plain_and_the_floor_lies_below(seed):
                 for s in outage.steps
                 if s.action != "generator"
             )
-            assert not any(step.loading > 1 for step in outage.steps)
+            opened = outage.graph.open ^ set(outage.steps[0].sites)
+            for step in (step for step in outage.steps if step.action == "switch"):
+                opened ^= set(step.sites)
+                assert feeder_loading(outage.graph, opened, step.sites[1]) <= 1
             assert all(t == 10 or t >= 52 for t in outage.minutes.values())
 
 
@@ -288,7 +289,7 @@ def test_the_dynamic_boundary_saves_simulations_and_no_profit(budget_eur):
 def test_the_switch_planner_equals_enumeration(seed):
     """It finds a plan exactly when some switching of lines and open points feeds every station."""
     evaluator = evaluator_for(random_tables(seed, 9))
-    graph = checker.graph_of(evaluator.grid)
+    graph = Graph(evaluator.grid)
     for outage in outages(evaluator, []):
         (breaker,), dark = outage.steps[0].sites, outage.steps[0].dark
         isolated = {terminal for terminal, _ in graph.at[outage.fault]}
@@ -330,7 +331,7 @@ def test_restoring_the_partition_network_is_splitting_its_loads(loads):
     halves = (some for size in range(len(loads)) for some in itertools.combinations(loads, size))
     splits = any(2 * sum(some) == sum(loads) for some in halves)
     # The chain's first line fails, and trips the breaker at its first end.
-    plan = plan_switching(checker.graph_of(grid), 0, grid.stations, Progress())
+    plan = plan_switching(Graph(grid), 0, grid.stations, Progress())
     assert (plan is not None) == splits
 
 

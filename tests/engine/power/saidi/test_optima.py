@@ -17,6 +17,11 @@ OBJECTIVES = ("saidi", "net_value", "ratio")
 PRICES = (None, (7000, 14_000, 21_000), (0, 9137.5, 14_003, 22_222))
 
 
+def proven(best):
+    """Where no plan saves anything, there is no ratio to optimise."""
+    return ("evaluated", None) if best is None else ("optimal", pytest.approx(best))
+
+
 @cache
 def loaded(name):
     return engine.load("saidi", fixture(name))
@@ -34,7 +39,8 @@ def test_enumerated_optimum(row):
     if not np.isnan(row["greedy_R"]):
         result = engine.run("saidi", loaded(row["network"]), method="greedy", **limits)
         assert result.kpis["interruptions_after"] == pytest.approx(row["greedy_R"])
-        assert result.status == "best_found"
+        reached = row["greedy_R"] == pytest.approx(row["optimal_R"])
+        assert result.status == ("optimal" if reached else "best_found")
 
 
 def test_published_cases():
@@ -55,7 +61,7 @@ def test_breakers_match_brute_force(seed):
     limits |= {"max_new_breakers": count} if seed % 4 else {"crew_hours": 16 * count + 15}
     for method in ("best", "branch_and_bound", "milp"):
         result = engine.run("saidi", data, method=method, objective=objective, **limits)
-        assert (result.status, result.objective) == ("optimal", pytest.approx(best))
+        assert (result.status, result.objective) == proven(best)
     greedy = engine.run("saidi", data, method="greedy", objective=objective, **limits)
     if best is not None:
         low, high = sorted([greedy.objective, greedy.bound])
@@ -74,7 +80,7 @@ def test_joint_plan_matches_brute_force(seed):
     settings = {"objective": objective, "budget_eur": 29_000, "max_moved_openings": moves}
     settings |= {"locked_sites": locks, "banned_sites": [banned]}
     result = engine.run("saidi", data, **settings)
-    assert (result.status, result.objective) == ("optimal", pytest.approx(best))
+    assert (result.status, result.objective) == proven(best)
     assert count_layouts(data.network) == len(list(oracle.layouts(2)))
     for heuristic in ({"exact_up_to": 0}, {"method": "sequential"}):
         found = engine.run("saidi", data, **settings, **heuristic)

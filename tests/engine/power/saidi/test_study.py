@@ -1,15 +1,14 @@
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
 
 import engine
-from engine.power.saidi import kernels
+from engine.power.saidi import kernels, switching
 from engine.power.saidi.case import Case
-from engine.power.saidi.checker import violations
+from engine.power.saidi.checker import check
 from engine.power.saidi.params import SaidiParams
 from engine.power.saidi.planner import find_plan
+from engine.study.check import CheckFailed
 from engine.study.params import declared
 from engine.study.progress import Cancelled, Progress
 from engine.study.result import Result
@@ -18,8 +17,8 @@ from tests.engine.power.shared.oberrhein import pandapower_flow
 
 
 @pytest.fixture(scope="module")
-def default():
-    return engine.run("saidi")
+def default(default_result):
+    return default_result("saidi")
 
 
 @pytest.fixture(scope="module")
@@ -148,37 +147,52 @@ def test_analyses(mesh):
     assert ends.tolist() == pytest.approx([398.65, 509.85, 509.85])
 
 
+def faults(grid, tables, **params):
+    return str(check(grid, SaidiParams(**params), tables, Progress()).faults)
+
+
 def test_checker_catches_each_kind_of_fault(mesh):
     """A good plan passes, and fails once it or its limits are tampered with."""
-    grid, params = mesh.network, SaidiParams(max_new_breakers=2)
-    plan = find_plan(Case(grid, params), Progress()).plan
-    assert violations(grid, params, plan) == []
-    all_open = plan.is_open.copy()
-    all_open[0] = True
-    for changes, text in (
-        ({"minutes": plan.minutes - 1}, "loses"),
-        ({"cost_eur": 0}, "costs"),
-        ({"is_open": np.zeros_like(all_open)}, "loop"),
-        ({"is_open": all_open}, "no supply"),
+    result = engine.run("saidi", mesh, max_new_breakers=2)
+    grid, tables, actions = mesh.network, result.tables, result.tables["actions"]
+    assert faults(grid, tables) == "[]"
+    for changed, text in (
+        (actions.assign(customer_minutes_saved=1), "savings"),
+        (actions.assign(cost_eur=0), "cost_eur"),
+        (actions.assign(line="nowhere"), "no line end"),
+        (pd.concat([actions, actions]), "cannot be done"),
+        (actions.query("action != 'open'"), "loop"),
+        (actions.query("action != 'close'"), "no supply"),
     ):
-        assert text in str(violations(grid, params, replace(plan, **changes)))
+        assert text in faults(grid, {**tables, "actions": changed})
     for changes, text in (
         ({"max_series": 1}, "in series"),
         ({"budget_eur": 100}, "money"),
         ({"crew_hours": 1}, "crew hours"),
         ({"max_moved_openings": 0}, "moves"),
-        ({"banned_sites": (grid.end_name(plan.new_breakers[0]),)}, "banned"),
+        ({"banned_sites": tuple(sites(result, "add_breaker"))}, "banned"),
         ({"locked_sites": ("L3@S3",)}, "lock"),
     ):
-        assert text in str(violations(grid, params.model_copy(update=changes), plan))
+        assert text in faults(grid, tables, **changes)
 
 
-def test_checker_catches_an_overload():
+def test_checker_catches_an_overload(default):
     """A plan made under loose electrical limits fails under tight ones."""
     grid = engine.load("saidi").network
-    plan = find_plan(Case(grid, SaidiParams(max_moved_openings=1)), Progress()).plan
-    found = violations(grid, SaidiParams(max_loading_pct=1, min_voltage_pu=1), plan)
-    assert "a line is overloaded" in found
+    assert "a line is overloaded" in faults(grid, default.tables, max_loading_pct=1)
+
+
+def test_checker_catches_doubled_switching_hours(mesh, monkeypatch):
+    """The indices of the switching model are worked out again too."""
+    true_indices = switching.station_indices
+
+    def doubled(*state):
+        interruptions, hours = true_indices(*state)
+        return interruptions, 2 * hours
+
+    monkeypatch.setattr(switching, "station_indices", doubled)
+    with pytest.raises(CheckFailed, match="saidi_before_min"):
+        engine.run("saidi", mesh, outage_model="switching")
 
 
 def test_cancel_stops_the_search(mesh):

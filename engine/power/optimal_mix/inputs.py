@@ -1,47 +1,22 @@
-"""The devices that may be bought, and where. Vertices are those of the supply tree."""
-
-from dataclasses import dataclass
+"""The devices that may be bought, where, and at what price; and the crew's times."""
 
 import numpy as np
 
-from engine.networks.arrays import Floats
 from engine.networks.grid.model import Grid
 from engine.power.optimal_mix.params import MixParams
+from engine.power.shared.crew import Times
+from engine.power.shared.equipment import KINDS, Device, lines_between
 from engine.problems import Problem, listing
 
-KINDS = ("iss", "scg", "cb")
-DEVICE_WORDS = {"iss": "Intelligent substation", "scg": "Cable guard", "cb": "Breaker"}
+
+def times_of(params: MixParams) -> Times:
+    return Times(params.remote_min, params.arrival_min, params.visit_min, params.generator_min)
 
 
-@dataclass(frozen=True)
-class Device:
-    kind: str
-    site: str
-    cost_eur: float
-    # A substation's station, a guard's lines, or the vertex below a breaker.
-    vertices: tuple[int, ...]
-
-    @property
-    def name(self) -> str:
-        return f"{self.kind}:{self.site}"
-
-
-def carried_kva(grid: Grid) -> Floats:
-    """The load through each vertex today. Loads are whole, so that ties between moves are exact."""
-    return grid.tree.sum_below(np.pad(grid.load_kva.round(), (0, grid.lines + 1)))
-
-
-def lines_between(grid: Grid, one: int, other: int) -> tuple[int, ...]:
-    """The line vertices between two stations of one route; none if they are on different ones."""
-    up, down = grid.tree.path_to_source(one), grid.tree.path_to_source(other)
-    apart = set(up) ^ set(down)
-    if up[-1] != down[-1] or (len(up) > 1 < len(down) and up[-2] != down[-2]):
-        return ()
-    return tuple(sorted(vertex for vertex in apart if vertex >= grid.stations))
-
-
-def guarded_today(grid: Grid) -> frozenset[int]:
-    return frozenset(line for pair in grid.guards for line in lines_between(grid, *pair))
+def own_names(params: MixParams) -> list[str]:
+    """The user's own devices, spelt as `Device.name` is."""
+    parts = (name.partition(":") for name in params.own_devices)
+    return [f"{kind.lower()}:{site}" for kind, _, site in parts]
 
 
 def path_problems(grid: Grid) -> list[Problem]:
