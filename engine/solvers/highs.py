@@ -1,6 +1,7 @@
 """Linear and mixed-integer programmes, solved by HiGHS under a run's progress and time limit."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
@@ -14,6 +15,7 @@ from engine.problems import InputError
 from engine.tolerance import is_proven
 
 INF = math.inf
+Limits = Mapping[int, tuple[float, float]]  # the lower and upper limit, by index
 
 
 class Watch(Protocol):
@@ -143,6 +145,44 @@ class Programme:
                 "length or a load in the wrong unit."
             )
         return highs, is_mip
+
+
+class Variants:
+    """One linear programme, solved again and again with a few other limits.
+
+    Each solve starts from the last one's basis, so it takes a few pivots instead of thousands.
+    There is no time limit: this is for tables and checks, whose callers look out for Cancel.
+    """
+
+    def __init__(self, programme: Programme) -> None:
+        self._highs, _ = programme._model(relax=True)
+        self._variable_limits = np.hstack(programme._variables)[1:3].T
+        self._row_limits = np.hstack(programme._limits).T
+
+    def solve(
+        self, variables: Limits | None = None, rows: Limits | None = None
+    ) -> tuple[float, Floats] | None:
+        """The least cost and its solution under these limits, or None if there is none."""
+        highs, variables, rows = self._highs, variables or {}, rows or {}
+        self._set(variables, rows)
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            highs.clearSolver()  # rounding errors may have piled up in the old basis
+            highs.run()
+        answer = None
+        if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            answer = highs.getObjectiveValue(), np.array(highs.getSolution().col_value)
+        self._set(
+            {index: self._variable_limits[index] for index in variables},
+            {index: self._row_limits[index] for index in rows},
+        )
+        return answer
+
+    def _set(self, variables: Limits, rows: Limits) -> None:
+        for index, (lower, upper) in variables.items():
+            self._highs.changeColBounds(index, lower, upper)
+        for index, (lower, upper) in rows.items():
+            self._highs.changeRowBounds(index, lower, upper)
 
 
 def _solution(highs: highspy.Highs, is_mip: bool) -> Solution:

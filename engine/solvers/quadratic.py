@@ -13,9 +13,15 @@ from engine.solvers.highs import Watch
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
+    """If the time limit stopped the solver, `x` is its last guess and may break the rows."""
+
     x: Floats
-    value: float
+    bound: float  # the dual objective; minus infinity if the solver was stopped
     duals: Floats  # of the equalities: the fall in value per unit of a right-hand side
+
+    @property
+    def finished(self) -> bool:
+        return self.bound > -np.inf
 
 
 def minimise(
@@ -40,12 +46,15 @@ def minimise(
         settings,
     )
     if watch:
-        solver.set_termination_callback(lambda _: watch.cancelled)
+        solver.set_termination_callback(lambda _: watch.cancelled or watch.seconds_left() == 0)
     found = solver.solve()
     if watch:
         watch.check()
     if "Infeasible" in str(found.status):
         return None
-    if "Solved" not in str(found.status):
-        raise ArithmeticError(f"Clarabel stopped with {found.status}")
-    return Optimum(np.array(found.x), found.obj_val, np.array(found.z[: len(equal[1])]))
+    x, duals = np.array(found.x), np.array(found.z[: len(equal[1])])
+    if "Solved" in str(found.status):
+        return Optimum(x, found.obj_val_dual, duals)
+    if watch and watch.out_of_time():
+        return Optimum(x, -np.inf, duals)
+    raise ArithmeticError(f"Clarabel stopped with {found.status}")

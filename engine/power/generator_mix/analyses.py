@@ -1,36 +1,36 @@
 """Further work on a district, for the page's tabs."""
 
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from engine.networks.arrays import Floats
 from engine.networks.district.model import District
-from engine.power.generator_mix.builder import Builder
-from engine.power.generator_mix.model import Flows, by_rule
+from engine.power.generator_mix.flows import Dispatch, Flows, by_rule
+from engine.power.generator_mix.inputs import calibration as losses
+from engine.power.generator_mix.inputs.builder import GENERATORS, Builder
 from engine.power.generator_mix.params import MixParams
-from engine.power.generator_mix.published import calibration as losses
-from engine.power.generator_mix.solve import CAUSES, Case, planned
+from engine.power.generator_mix.replay import Replay
+from engine.power.generator_mix.study import STUDY
 from engine.study.progress import Progress
 from engine.study.result import Outcome
-from engine.study.words import count, number
-
-# Efficiency and monthly self-discharge in %: the middle of each range in the publication's Table
-# 4.1.
-TECHNOLOGIES = {
-    "Zinc-bromide": (70.0, 0.0),
-    "Lead-acid": (77.5, 3.5),
-    "Vanadium redox": (83.5, 0.0),
-    "Sodium-sulphur": (87.5, 0.0),
-    "StorageX": (95.0, 2.0),
-}
-_NO_LIMITS = {"cable_kw": 1e6, "transformer_kw": 1e6}
+from engine.study.runner import checked_outcome
+from engine.study.words import count
 
 
-def _with(params: MixParams, **changes: Any) -> MixParams:
-    return params.model_copy(update=changes)
+def checked_mix(district: District, params: MixParams, progress: Progress) -> Replay | Outcome:
+    """The study's plan once it has passed its check, or the outcome that says why there is none."""
+    outcome = checked_outcome(STUDY, district, params, progress)
+    if not outcome.feasible:
+        return outcome
+    builder, flows = Builder(district, params), outcome.tables["flows"]
+    dispatch = Dispatch(
+        flows["charge_kw"].to_numpy() * builder.hours,
+        flows["discharge_kw"].to_numpy() * builder.hours,
+        flows["stored_kwh"].to_numpy(),
+    )
+    return Replay(builder, outcome.tables["homes"][list(GENERATORS)].to_numpy(float), dispatch)
 
 
 def landscape(district: District, params: MixParams, progress: Progress) -> Outcome:
@@ -51,50 +51,12 @@ def landscape(district: District, params: MixParams, progress: Progress) -> Outc
     return Outcome(status="evaluated", verdict=verdict, tables={"landscape": table})
 
 
-def periods(district: District, params: MixParams, progress: Progress) -> Outcome:
-    """Without export, as in the publication. The last needs its limits lifted to have any mix."""
-    plain = _with(params, export=False, battery=False, heat_pumps=0, cars=0)
-    everyone = len(Builder(district, params).row)
-    future = _with(plain, battery=True, heat_pumps=everyone, cars=everyone, **_NO_LIMITS)
-    cases = [("Today", Case.today(Builder(district, plain)), "13.4 kWh a home")]
-    for done, (name, changed, printed) in enumerate(
-        (
-            ("Generators", plain, "23% and 54%; 7.8 kWh a home"),
-            ("And a battery", _with(plain, battery=True), "94% and 100%; 5.7 kWh a home"),
-            ("And a heat pump and car in every home", future, "100% and 100%"),
-        )
-    ):
-        cases.append(
-            (name, planned(district, changed, progress.part(done / 3, (done + 1) / 3))[0], printed)
-        )
-    rows = []
-    for name, case, printed in cases:
-        remark, losses = case.broken_limit().capitalize(), case.period.losses
-        if case.builder.params is future:
-            # So far beyond the limits, the square law would lose more than is delivered.
-            losses = (np.nan,) * 4
-            hours, beyond = case.builder.hours, case.period.beyond
-            phase_kw = (
-                max(kwh.max() for limit, kwh in beyond.items() if "phase" in limit) / hours + 1e6
-            )
-            remark = (
-                f"Needs {number(case.period.imported.max() / hours)} kW at the transformer (now "
-                f"{params.transformer_kw:g}) and {number(phase_kw)} kW on a phase (now "
-                f"{params.cable_kw:g})"
-            )
-        rows.append((name, *100 * case.sizes.mean(axis=0)[:2], *losses, printed, remark))
-    columns = ["period", "chp_pct", "pv_pct", *CAUSES, "published", "remark"]
-    return Outcome(
-        status="evaluated",
-        verdict="Loss in the planned period, without export. The publication's profiles and "
-        "period are unknown, so compare only the direction of its figures.",
-        tables={"periods": pd.DataFrame(rows, columns=columns)},
-    )
-
-
 def room(district: District, params: MixParams, progress: Progress) -> Outcome:
     """On top of the best mix for a district without them, over the year, with the battery idle."""
-    case = planned(district, _with(params, heat_pumps=0, cars=0), progress.part(0, 0.7))[0]
+    without = params.model_copy(update={"heat_pumps": 0, "cars": 0})
+    case = checked_mix(district, without, progress.part(0, 0.7))
+    if isinstance(case, Outcome):
+        return case
     builder, rows = case.builder, []
     for name, appliance in (("Heat pumps", builder.heat_pump), ("Electric cars", builder.car)):
         progress.update(0.7, "Adding one home after another")
@@ -144,10 +106,10 @@ def room(district: District, params: MixParams, progress: Progress) -> Outcome:
     )
 
 
-def _peaks_kw(case: Case, homes: list[int], appliance: Floats) -> Floats:
+def _peaks_kw(case: Replay, homes: list[int], appliance: Floats) -> Floats:
     """The peaks of the worst phase and of the transformer, at first and after each added home."""
-    builder, sums = case.builder, case.year_sums
-    load, net = sums.take + sums.give, sums.net
+    builder = case.builder
+    load, net = case.year.load, case.year.net.sum(axis=0)
     per_phase = load.max(axis=1)
     peaks = [(per_phase.max(), np.abs(net).max())]
     for home in homes:
@@ -159,72 +121,3 @@ def _peaks_kw(case: Case, homes: list[int], appliance: Floats) -> Floats:
         net, per_phase[own] = net + appliance, load[own].max()
         peaks.append((per_phase.max(), np.abs(net).max()))
     return np.array(peaks) / builder.calendar.hours
-
-
-def batteries(district: District, params: MixParams, progress: Progress) -> Outcome:
-    base = _with(params, battery=True, hourly=True)
-    variants = [
-        ("Technology", name, _with(base, efficiency_pct=efficiency, self_discharge_pct=leak))
-        for name, (efficiency, leak) in TECHNOLOGIES.items()
-    ]
-    variants += [
-        ("Size", "As set", _with(base, battery_kwh=share * base.battery_kwh))
-        for share in (0, 0.25, 0.5, 1, 2)
-    ]
-    rows = []
-    for done, (varied, name, changed) in enumerate(variants):
-        case = planned(
-            district, changed, progress.part(done / len(variants), (done + 1) / len(variants))
-        )[0]
-        daily = 24 * case.dispatch.discharge.mean() / (changed.battery_kwh or np.nan)
-        loss = np.nan if case.broken_limit() else sum(case.period.losses)
-        rows.append(
-            (
-                varied,
-                name,
-                changed.efficiency_pct,
-                changed.battery_kwh,
-                *100 * case.sizes.mean(axis=0)[:2],
-                loss,
-                daily,
-            )
-        )
-    columns = [
-        "varied",
-        "battery",
-        "efficiency_pct",
-        "size_kwh",
-        "chp_pct",
-        "pv_pct",
-        "loss_kwh",
-        "cycles_per_day",
-    ]
-    verdict = "The best mix for each battery, planned by the hour."
-    return Outcome(
-        status="evaluated",
-        verdict=verdict,
-        tables={"batteries": pd.DataFrame(rows, columns=columns)},
-    )
-
-
-def calibration(district: District, params: MixParams, progress: Progress) -> Outcome:
-    builder = Builder(district, params)
-    fit, published = builder.calibrated, builder.uncalibrated.coefficients
-    points = pd.DataFrame(
-        {
-            "flow": np.repeat(losses.FLOWS, fit.flows.shape[1]),
-            "flow_kwh": fit.flows.ravel(),
-            "loss_kwh": fit.losses.ravel(),
-        }
-    ).query("flow_kwh > 0")
-    return Outcome(
-        status="evaluated",
-        verdict="Loss is simulated with none, a quarter, half and all of the homes equipped, and "
-        "fitted by a coefficient times the flow squared.",
-        tables={
-            "coefficients": pd.DataFrame(
-                {"flow": losses.FLOWS, "published": published, "calibrated": fit.coefficients}
-            ),
-            "calibration": points[:: len(points) // 3_000 + 1],
-        },
-    )

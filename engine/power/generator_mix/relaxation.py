@@ -7,25 +7,24 @@ import numpy as np
 from scipy import sparse
 
 from engine.networks.arrays import Floats, Ints
-from engine.power.generator_mix.model import Dispatch, Model
-from engine.problems import InputError
+from engine.power.generator_mix.flows import Dispatch
+from engine.power.generator_mix.inputs.model import Model
 from engine.solvers.quadratic import minimise
 from engine.study.progress import Progress
 
 _MOST_GROUPS, _REGROUPINGS = 12, 3
-_MOST_FRACTIONAL_CELLS = 120_000
 
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    value: float
+    bound: float  # minus infinity if the time limit stopped the solver
     mix: Floats  # the variables that the caller added
     dispatch: Dispatch
     net_price: Floats  # per step: the rise in loss per kWh of net demand
     surplus_price: Floats
 
 
-def _solve(
+def solve_flows(
     model: Model,
     net: tuple[Floats, Any],
     surplus: tuple[Floats, Any],
@@ -81,7 +80,7 @@ def _solve(
         found.x[size - 3 * steps : size].clip(0).reshape(3, -1) if battery else np.zeros((3, steps))
     )
     prices = -found.duals[:steps], -found.duals[steps : 2 * steps]
-    return Solved(found.value, found.x[size:].clip(0), Dispatch(*stored), *prices)
+    return Solved(found.bound, found.x[size:].clip(0), Dispatch(*stored), *prices)
 
 
 def _stacked(blocks: list[tuple[Any, Floats]]) -> tuple[Any, Floats]:
@@ -91,10 +90,17 @@ def _stacked(blocks: list[tuple[Any, Floats]]) -> tuple[Any, Floats]:
 def best_dispatch(
     model: Model, net: Floats, surplus: Floats, progress: Progress
 ) -> Dispatch | None:
-    """The battery's schedule of least loss for a fixed mix, with perfect foresight."""
+    """The battery's schedule of least loss for a fixed mix, with perfect foresight.
+
+    None if no schedule keeps the limits, or if time runs out.
+    """
+    solved = None if progress.out_of_time() else scheduled(model, net, surplus, progress)
+    return solved.dispatch if solved and solved.bound > -np.inf else None
+
+
+def scheduled(model: Model, net: Floats, surplus: Floats, progress: Progress) -> Solved | None:
     nothing = np.empty((len(net), 0))
-    solved = _solve(model, (net, nothing), (surplus, nothing), progress)
-    return solved.dispatch if solved else None
+    return solve_flows(model, (net, nothing), (surplus, nothing), progress)
 
 
 def relax(model: Model, progress: Progress) -> tuple[float, Floats, Dispatch] | None:
@@ -116,14 +122,17 @@ def relax(model: Model, progress: Progress) -> tuple[float, Floats, Dispatch] | 
             np.ones(len(member)),
         )
         zero = np.zeros(len(net))
-        solved = _solve(model, (zero, net), (zero, surplus), progress, whole)
+        solved = solve_flows(model, (zero, net), (zero, surplus), progress, whole)
         if solved is None:
             return None
         shares, dispatch = solved.mix.reshape(-1, bundles)[group], solved.dispatch
+        if solved.bound == -np.inf:  # stopped: its last guess still makes a start
+            shares = (shares + 1e-12) / (shares + 1e-12).sum(axis=1, keepdims=True)
+            break
         prices = model.net @ solved.net_price + model.surplus @ solved.surplus_price
         could_gain = model.homes @ ((shares * prices).sum(axis=1) - prices.min(axis=1))
-        bound = max(bound, solved.value - could_gain)
-        if could_gain <= 1e-3 * solved.value or progress.out_of_time():
+        bound = max(bound, solved.bound - could_gain)
+        if could_gain <= 1e-3 * solved.bound or progress.out_of_time():
             break
         group = _regrouped(prices)
     return bound, shares * model.homes[:, None], dispatch
@@ -134,36 +143,3 @@ def _regrouped(prices: Floats) -> Ints:
     ranked, parts = np.sort(prices, axis=1), max(_MOST_GROUPS // prices.shape[1], 1)
     strength = np.argsort(np.argsort(ranked[:, 1] - ranked[:, 0])) * parts // len(prices)
     return np.unique(prices.argmin(axis=1) * parts + strength, return_inverse=True)[1]
-
-
-def fractional_sizes(model: Model, progress: Progress) -> tuple[float, Floats] | None:
-    """The publication's relaxation: its value, and each class's size of each generator, 0 to 1."""
-    (classes, steps), types = model.demand.shape, len(model.output)
-    if classes * steps > _MOST_FRACTIONAL_CELLS:
-        raise InputError(
-            f"Fractional sizes for {classes:,} different homes or phases over {steps:,} steps are "
-            "too many. Plan on a shorter period, or by the hour."
-        )
-    # The variables are the sizes, then what one home of each class gives in each step.
-    made = sparse.block_diag([model.output.T * scale for scale in model.scale], "csr")
-    total = sparse.kron(model.homes[None], sparse.eye_array(steps))
-    no_sizes, no_gives = sparse.csr_array((steps, classes * types)), sparse.csr_array(total.shape)
-    demand, gives = model.demand.ravel(), sparse.eye_array(classes * steps)
-    rows = [[made, -gives], [sparse.eye_array(classes * types), None]]
-    limits = [demand, np.tile(model.output.any(axis=1), classes)]
-    if model.cables_at_risk:
-        per_phase = sparse.kron(model.on_phase * model.homes, sparse.eye_array(steps))
-        rows.append([-per_phase @ made, 2 * per_phase])
-        limits.append(model.cable_kwh - per_phase @ demand)
-    solved = _solve(
-        model,
-        (total @ demand, sparse.hstack([-total @ made, no_gives])),
-        (np.zeros(steps), sparse.hstack([no_sizes, total])),
-        progress,
-        at_most=(sparse.block_array(rows), np.concatenate(limits)),
-    )
-    return (
-        (solved.value, solved.mix[: classes * types].reshape(classes, types).clip(0, 1))
-        if solved
-        else None
-    )

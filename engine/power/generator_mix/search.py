@@ -8,13 +8,15 @@ from itertools import combinations_with_replacement, product
 import numpy as np
 
 from engine.networks.arrays import Floats, Ints
-from engine.power.generator_mix.model import Dispatch, Flows, Model, by_rule
-from engine.power.generator_mix.relaxation import best_dispatch
+from engine.power.generator_mix.flows import Dispatch, Flows, by_rule, repeating_rule
+from engine.power.generator_mix.inputs.model import Model
+from engine.power.generator_mix.relaxation import best_dispatch, scheduled
 from engine.study.progress import Progress
 
 Move = tuple[int, int, int]  # one home of a class, from one bundle to another
 _PENALTY = 1e4  # per kWh beyond a limit, and once more for passing one at all
 _SHORTLIST = 3
+_BISECTIONS = 7
 _MOST_ENUMERATED = 5_000
 _MOST_ENUMERATED_STEPS = 15_000  # with a battery, each mix needs a programme of its own
 
@@ -69,6 +71,10 @@ class Mix:
         flows = Flows.of(self.net, self.surplus, dispatch)
         beyond = flows.excess(self.model).sum() + self.overload()
         return sum(flows.losses(self.model)) + _PENALTY * (beyond + (beyond > 0))
+
+    def keeps_limits(self, dispatch: Dispatch) -> bool:
+        flows = Flows.of(self.net, self.surplus, dispatch)
+        return not (flows.excess(self.model).any() or self.overload())
 
     def spill(self) -> float:
         """The surplus that no schedule of the battery can hold, and that may not be exported."""
@@ -161,6 +167,8 @@ def search(start: Mix, dispatch: Dispatch, progress: Progress) -> tuple[Mix, Dis
     best = polish(start, dispatch, False, progress)
     for done in range(20):
         progress.update(done / 20, "Moving generators between homes")
+        if progress.out_of_time():
+            break
         nearby = around(best, dispatch, 4 if len(model.bundles) <= 4 else 2)
         nearby.sort(key=lambda mix: mix.score(dispatch))
         trial = min(
@@ -176,6 +184,8 @@ def search(start: Mix, dispatch: Dispatch, progress: Progress) -> tuple[Mix, Dis
 def _search_with_battery(start: Mix, relaxed: Dispatch, progress: Progress) -> tuple[Mix, Dispatch]:
     """A schedule costs a programme, so only the nearest mixes that a battery can hold get one."""
     model, found = start.model, list[tuple[Mix, Dispatch]]()
+    if progress.out_of_time():
+        return start, Dispatch.resting(model)
     nearby = around(_without_spill(start, relaxed, progress), relaxed, 2)
     ranked = sorted(nearby, key=lambda mix: np.square(mix.net - start.net).sum())
     for mix in ranked:
@@ -189,7 +199,7 @@ def _search_with_battery(start: Mix, relaxed: Dispatch, progress: Progress) -> t
         if len(found) == 2 or progress.out_of_time():
             break
     # Failing all those, the battery stays idle and the generators give way.
-    idle = Dispatch.idle(len(start.net))
+    idle = Dispatch.resting(model)
     found = found or [(polish(start, idle, False, progress), idle)]
     return min(found, key=lambda pair: pair[0].score(pair[1]))
 
@@ -203,6 +213,29 @@ def _without_spill(mix: Mix, dispatch: Dispatch, progress: Progress) -> Mix:
     return mix
 
 
+def scaled_back(model: Model, fractions: Floats, progress: Progress) -> tuple[Mix, Dispatch]:
+    """A quick plan for when time has run out: as much of these fractions as keeps the limits.
+
+    The share is found by bisection, and the battery works without foresight.
+    """
+    resting = Dispatch.resting(model)
+    best = Mix.of(model, rounded(model, 0 * fractions, down=True)), resting
+    low, high, share = 0.0, 1.0, 1.0
+    for _ in range(_BISECTIONS):
+        progress.check()
+        mix = Mix.of(model, rounded(model, share * fractions, down=True))
+        dispatch = repeating_rule(model, mix.net) or resting
+        if mix.keeps_limits(dispatch):
+            low = share
+        else:
+            high = share
+        best = min(best, (mix, dispatch), key=lambda pair: pair[0].score(pair[1]))
+        if low == high:
+            break
+        share = (low + high) / 2
+    return best
+
+
 def can_enumerate(model: Model) -> bool:
     bundles = len(model.bundles)
     mixes = math.prod(math.comb(int(homes) + bundles - 1, bundles - 1) for homes in model.homes)
@@ -212,8 +245,12 @@ def can_enumerate(model: Model) -> bool:
     )
 
 
-def enumerate_all(model: Model, progress: Progress) -> tuple[Mix, Dispatch]:
-    bundles, idle = len(model.bundles), Dispatch.idle(model.demand.shape[1])
+def enumerate_all(model: Model, progress: Progress) -> tuple[Mix, Dispatch, float]:
+    """The best of all mixes, and the least loss that any can have within the limits.
+
+    The two differ only if a battery's programme imports and exports at once, which a plan may not.
+    """
+    bundles = len(model.bundles)
     per_class = [
         [
             np.bincount(chosen, minlength=bundles)
@@ -221,10 +258,19 @@ def enumerate_all(model: Model, progress: Progress) -> tuple[Mix, Dispatch]:
         ]
         for homes in model.homes
     ]
-
-    def scheduled(counts: tuple[Ints, ...]) -> tuple[Mix, Dispatch]:
+    best, bound = None, math.inf
+    for counts in product(*per_class):
         progress.check()
-        mix = Mix.of(model, np.array(counts))
-        return mix, (model.battery and best_dispatch(model, mix.net, mix.surplus, progress)) or idle
-
-    return min(map(scheduled, product(*per_class)), key=lambda pair: pair[0].score(pair[1]))
+        mix, dispatch = Mix.of(model, np.array(counts)), Dispatch.resting(model)
+        least = mix.score(dispatch) if mix.keeps_limits(dispatch) else math.inf
+        if model.battery and not mix.overload():
+            if progress.out_of_time():
+                least = 0.0
+            elif solved := scheduled(model, mix.net, mix.surplus, progress):
+                least = max(solved.bound, 0.0)
+                dispatch = solved.dispatch if solved.bound > -math.inf else dispatch
+        bound = min(bound, least)
+        if best is None or mix.score(dispatch) < best[0]:
+            best = mix.score(dispatch), mix, dispatch
+    assert best is not None
+    return best[1], best[2], bound

@@ -1,88 +1,38 @@
-"""From a mix to its check, its replay over the year, its tables and its verdict."""
-
-from dataclasses import dataclass
-from functools import cached_property
+"""From a mix to its figures, its tables and its verdict."""
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from engine.networks.arrays import Floats
 from engine.networks.district.model import District
-from engine.power.generator_mix import checker, planner
-from engine.power.generator_mix.builder import GENERATORS, Builder
-from engine.power.generator_mix.checker import TOLERANCE_KWH, Audit, Sums
-from engine.power.generator_mix.model import Dispatch, by_rule
+from engine.power.generator_mix import planner
+from engine.power.generator_mix.inputs.builder import GENERATORS, Builder
+from engine.power.generator_mix.inputs.model import TOLERANCE_KWH
 from engine.power.generator_mix.params import MixParams
+from engine.power.generator_mix.replay import Replay
 from engine.problems import listing
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import count, large, money, number
+from engine.tolerance import is_proven
 
 CAUSES = ("import_kwh", "export_kwh", "local_kwh", "battery_kwh")
 NAMES = {"chp": "micro-CHP", "pv": "solar", "wind": "micro wind"}
 
 
-@dataclass(eq=False)
-class Case:
-    """A district with a mix, checked over the period and replayed over all the profiles."""
-
-    builder: Builder
-    sizes: Floats
-    dispatch: Dispatch
-
-    @classmethod
-    def today(cls, builder: Builder) -> "Case":
-        return cls(builder, 0 * builder.scale, Dispatch.idle(builder.model.demand.shape[1]))
-
-    @cached_property
-    def period(self) -> Audit:
-        builder, model = self.builder, self.builder.model
-        made = self.sizes * builder.scale
-        balances = (
-            model.demand[c] - own @ model.output
-            for c, own in zip(builder.home_class, made, strict=True)
-        )
-        checker.check_battery(model, self.dispatch)
-        return checker.audit(
-            model, Sums.over(balances, builder.phase, len(self.dispatch.charge)), self.dispatch
-        )
-
-    @cached_property
-    def year_sums(self) -> Sums:
-        builder = self.builder
-        made = self.sizes * builder.scale
-        balances = (builder.demand_of(home) - own @ builder.output for home, own in enumerate(made))
-        return Sums.over(balances, builder.phase, builder.output.shape[1])
-
-    @cached_property
-    def year(self) -> Audit:
-        rules = self.builder.year_rules()
-        return checker.audit(rules, self.year_sums, by_rule(rules, self.year_sums.net))
-
-    def broken_limit(self) -> str:
-        """The limit that is passed furthest in the period, when, and by how much; or nothing."""
-        name, beyond = max(self.period.beyond.items(), key=lambda item: item[1].max())
-        if beyond.max() <= TOLERANCE_KWH:
-            return ""
-        builder = self.builder
-        (when,) = builder.calendar.time_of(builder.steps[[beyond.argmax() * builder.merging]])
-        return f"{name} is exceeded by {number(beyond.max() / builder.hours)} kW on {when}"
-
-
-def planned(district: District, params: MixParams, progress: Progress) -> tuple[Case, planner.Plan]:
-    builder = Builder(district, params)
-    fractional = params.sizing == "fractional"
-    plan = planner.plan(
-        builder.model, builder.home_class, builder.alike, fractional, params.method, progress
-    )
-    return Case(builder, plan.sizes, plan.dispatch), plan
-
-
 def solve(district: District, params: MixParams, progress: Progress) -> Outcome:
-    case, plan = planned(district, params, progress.part(0, 0.85))
+    builder = Builder(district, params)
+    plan = planner.plan(
+        builder.model,
+        builder.home_class,
+        builder.alike,
+        params.sizing == "fractional",
+        params.method,
+        progress.part(0, 0.85),
+    )
+    case = Replay(builder, plan.sizes, plan.dispatch)
     if broken := case.broken_limit():
-        proven = plan.exhaustive or np.isinf(plan.bound)
+        proven = np.isinf(plan.bound)
         return Outcome(
             status="infeasible" if proven else "none_found",
             verdict=(
@@ -91,14 +41,13 @@ def solve(district: District, params: MixParams, progress: Progress) -> Outcome:
             ),
         )
     progress.update(0.85, "Replaying the year")
-    today, loss = Case.today(case.builder), sum(case.period.losses)
-    bound = loss if plan.exhaustive else min(plan.bound, loss)
+    today, loss = Replay.today(case.builder), sum(case.period.losses)
     kpis = _kpis(case, today)
     return Outcome(
-        status="optimal" if bound >= loss * (1 - 1e-6) else "best_found",
-        verdict=_verdict(case, kpis),
+        status="best_found",
+        verdict=_verdict(case, kpis, is_proven(loss, plan.bound)),
         objective=loss,
-        bound=bound,
+        bound=plan.bound,
         kpis=kpis,
         tables=_tables(case, today),
         warnings=_warnings(case, kpis),
@@ -110,12 +59,14 @@ def solve(district: District, params: MixParams, progress: Progress) -> Outcome:
     )
 
 
-def _kpis(case: Case, today: Case) -> dict[str, float]:
+def _kpis(case: Replay, today: Replay) -> dict[str, float]:
     builder, rules = case.builder, case.builder.year_rules()
     to_year = 1 if builder.calendar.days >= 365 else 365 / builder.calendar.days
     before, after = (to_year * sum(one.year.losses) for one in (today, case))
-    on_phases = (case.year_sums.take + case.year_sums.give).max() / rules.cable_kwh
-    on_transformer = (case.year.imported + case.year.exported).max() / rules.transformer_kwh
+    on_phases = case.year.load.max() / rules.cable_kwh
+    on_transformer = (
+        case.year.flows.imported + case.year.flows.exported
+    ).max() / rules.transformer_kwh
     days = len(case.dispatch.charge) * builder.hours / 24
     return {
         "loss_before_kwh": sum(today.period.losses),
@@ -129,14 +80,14 @@ def _kpis(case: Case, today: Case) -> dict[str, float]:
         },
         "homes": len(case.sizes),
         "peak_loading_pct": 100 * max(on_phases, on_transformer),
-        "surplus_steps": (case.year.beyond["the ban on export"] > TOLERANCE_KWH).sum(),
+        "surplus_steps": (case.year.forbidden_export > TOLERANCE_KWH).sum(),
         "battery_cycles_per_day": case.dispatch.discharge.sum() / rules.battery.size_kwh / days
         if rules.battery
         else np.nan,
     }
 
 
-def _verdict(case: Case, kpis: dict[str, float]) -> str:
+def _verdict(case: Replay, kpis: dict[str, float], proven: bool) -> str:
     shares = [
         f"{NAMES[name]} in {share:.0%}"
         for name, share in zip(GENERATORS, case.sizes.mean(axis=0), strict=True)
@@ -144,7 +95,8 @@ def _verdict(case: Case, kpis: dict[str, float]) -> str:
     ]
     before, after = kpis["year_loss_before_kwh"], kpis["year_loss_after_kwh"]
     if not shares:
-        return f"No generator lowers the loss, which is {large(after)} kWh a year."
+        nothing = "No generator lowers" if proven else "No mix was found that lowers"
+        return f"{nothing} the loss, which is {large(after)} kWh a year."
     of_what = "of homes" if case.builder.params.sizing == "whole" else "of full size"
     return (
         f"With {listing(shares)} {of_what}, loss {'falls' if after <= before else 'rises'} by "
@@ -153,7 +105,7 @@ def _verdict(case: Case, kpis: dict[str, float]) -> str:
     )
 
 
-def _warnings(case: Case, kpis: dict[str, float]) -> list[str]:
+def _warnings(case: Replay, kpis: dict[str, float]) -> list[str]:
     calendar = case.builder.calendar
     warnings = ["Only network loss is counted, not the price or the fuel of the generators."]
     if kpis["surplus_steps"]:
@@ -182,7 +134,7 @@ def _warnings(case: Case, kpis: dict[str, float]) -> list[str]:
     return warnings
 
 
-def _tables(case: Case, today: Case) -> dict[str, pd.DataFrame]:
+def _tables(case: Replay, today: Replay) -> dict[str, pd.DataFrame]:
     builder, district, rules = case.builder, case.builder.district, case.builder.year_rules()
     types, turn = district.types[builder.row], np.arange(len(builder.row))
     homes = {
@@ -204,13 +156,13 @@ def _tables(case: Case, today: Case) -> dict[str, pd.DataFrame]:
         if district.xy_m is None
         else district.xy_m
     )
-    sums, hours = case.year_sums, builder.calendar.hours
+    year, hours = case.year, builder.calendar.hours
     phases = {
-        "phase": np.arange(1, len(sums.take) + 1),
+        "phase": np.arange(1, len(year.net) + 1),
         "homes": np.bincount(builder.phase),
-        "peak_kw": (sums.take + sums.give).max(axis=1) / hours,
-        "net_peak_kw": np.abs(sums.take - sums.give).max(axis=1) / hours,
-        "loading_pct": 100 * (sums.take + sums.give).max(axis=1) / rules.cable_kwh,
+        "peak_kw": year.load.max(axis=1) / hours,
+        "net_peak_kw": np.abs(year.net).max(axis=1) / hours,
+        "loading_pct": 100 * year.load.max(axis=1) / rules.cable_kwh,
     }
     losses = [("Today", *today.period.losses), ("With the mix", *case.period.losses)]
     return {
@@ -222,17 +174,21 @@ def _tables(case: Case, today: Case) -> dict[str, pd.DataFrame]:
     }
 
 
-def _flows(case: Case) -> pd.DataFrame:
+def _flows(case: Replay) -> pd.DataFrame:
     builder, model = case.builder, case.builder.model
     steps, parts = builder.calendar.steps_of(builder.params.period)
     made = (case.sizes * builder.scale).sum(axis=0)[:, None] * model.output
     energy = {"demand": model.homes @ model.demand, **dict(zip(GENERATORS, made, strict=True))}
-    energy |= {"import": case.period.imported, "export": case.period.exported}
     return pd.DataFrame(
         {
             "time": builder.calendar.time_of(steps[:: builder.merging]),
             "part": parts[:: builder.merging],
             **{f"{name}_kw": (kwh / builder.hours).round(4) for name, kwh in energy.items()},
-            "stored_kwh": case.dispatch.stored.round(4),
+            # The checker reads these, so they are not rounded.
+            "import_kw": case.period.flows.imported / builder.hours,
+            "export_kw": case.period.flows.exported / builder.hours,
+            "charge_kw": case.dispatch.charge / builder.hours,
+            "discharge_kw": case.dispatch.discharge / builder.hours,
+            "stored_kwh": case.dispatch.stored,
         }
     )

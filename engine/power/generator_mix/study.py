@@ -61,6 +61,8 @@ TABLES = (
             "wind_kw",
             "import_kw",
             "export_kw",
+            "charge_kw",
+            "discharge_kw",
             "stored_kwh",
         ),
         for_drawing=True,
@@ -96,11 +98,13 @@ TABLES = (
 
 
 def _implementation() -> Implementation[District, MixParams]:
+    from engine.power.generator_mix.checker import check
     from engine.power.generator_mix.solve import solve
 
-    return Implementation(solve, None)
+    return Implementation(solve, check)
 
 
+_PUBLISHED = "published.experiments"
 STUDY = Study(
     name="generator-mix",
     package="engine.power.generator_mix",
@@ -124,9 +128,9 @@ STUDY = Study(
     default_example="dutch-district",
     analyses=(
         Analysis("landscape", "Loss over all shares of micro-CHP and solar"),
-        Analysis("periods", "From today to a future with heat pumps and cars"),
+        Analysis("periods", "From today to a future with heat pumps and cars", _PUBLISHED),
         Analysis("room", "How many heat pumps and cars fit"),
-        Analysis("batteries", "Loss against the battery's efficiency and size"),
-        Analysis("calibration", "The loss coefficients, fitted to this district"),
+        Analysis("batteries", "Loss against the battery's efficiency and size", _PUBLISHED),
+        Analysis("calibration", "The loss coefficients, fitted to this district", _PUBLISHED),
     ),
 )

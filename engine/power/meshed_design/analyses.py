@@ -7,9 +7,10 @@ import pandas as pd
 
 from engine.networks.sites.model import Sites
 from engine.power.meshed_design.params import MeshParams
-from engine.power.meshed_design.solve import solve
+from engine.power.meshed_design.study import STUDY
 from engine.study.progress import Progress
 from engine.study.result import Outcome
+from engine.study.runner import checked_outcome
 
 _WAYS = {
     "True N-1": ("n1", "best"),
@@ -30,7 +31,9 @@ def methods(sites: Sites, params: MeshParams, progress: Progress) -> Outcome:
             continue
         changed = params.model_copy(update={"model": model, "method": method, "starts": starts})
         started = time.perf_counter()
-        found = solve(sites, changed, progress.part(done / len(_WAYS), (done + 1) / len(_WAYS)))
+        found = checked_outcome(
+            STUDY, sites, changed, progress.part(done / len(_WAYS), (done + 1) / len(_WAYS))
+        )
         if found.feasible:
             gap = np.nan if found.gap is None else round(100 * found.gap, 4)
             rows.append(

@@ -6,11 +6,13 @@ import numpy as np
 
 from engine.networks.arrays import Flags, Floats, Ints
 from engine.power.meshed_design import kernels
-from engine.power.meshed_design.case import Case, cost, no_cables
+from engine.power.meshed_design.design import cost, no_cables
 from engine.power.meshed_design.inequalities import facets
+from engine.power.meshed_design.inputs import Case
 from engine.power.meshed_design.rebuild import find_fault, made_safe
 from engine.solvers.highs import Programme, Solution
 from engine.study.progress import Progress
+from engine.tolerance import is_proven
 
 _NEAREST = 5
 _MOST_LP_ROUNDS, _MOST_MIP_ROUNDS = 18, 12
@@ -70,25 +72,44 @@ class CutModel:
     def _crossing(self, inside: Flags) -> Flags:
         return inside[..., self.first] != inside[..., self.second]
 
+    def _cut_arrays(self) -> tuple[Flags, Floats]:
+        """A row for each cut: the sites inside it, and its weights."""
+        insides = np.array([cut.inside for cut in self.cuts], bool).reshape(-1, len(self.case.km))
+        weights = np.array([cut.weights for cut in self.cuts]).reshape(-1, len(self.case.price) + 1)
+        return insides, weights
+
+    def _worth(self, duals: Floats) -> Floats:
+        """What one more cable of each type on each link is worth to the cuts that it crosses."""
+        insides, weights = self._cut_arrays()
+        insides, weights = insides[duals > 0], (duals[:, None] * weights)[duals > 0]
+        worth = np.zeros(self.price.shape)
+        for kind in range(worth.shape[1]):
+            # Summed over the cuts that have the first site inside and the second outside.
+            leaving = (insides.T * (weights[:, kind] + weights[:, -1])) @ ~insides
+            worth[:, kind] = (leaving + leaving.T)[self.first, self.second]
+        return worth
+
     def _solve(self, progress: Progress, max_nodes: int = 0) -> tuple[Solution, Floats, Floats]:
         """The programme's solution, with the cables and the use of every link."""
         on, programme = self.active, Programme()
         cables = programme.variables(self.price[on], 0, self.most[on], integer=True)
         in_use = programme.variables(np.zeros(on.sum()), self.forced[on], 1, integer=True)
-        for cut in self.cuts:
-            crossing = self._crossing(cut.inside)[on]
-            columns = np.column_stack([cables, in_use])[crossing]
-            weights = cut.weights
-            today = self.existing[on][crossing].sum(axis=0) @ cut.weights[:-1]
-            programme.row(columns[:, weights > 0], weights[weights > 0], lower=1 - today - 1e-9)
+        both, (insides, weights) = np.column_stack([cables, in_use]), self._cut_arrays()
+        cut, link = np.nonzero(insides[:, self.first[on]] != insides[:, self.second[on]])
+        given = (self.existing[on][link] * weights[cut, :-1]).sum(axis=1)  # by existing cables
+        lower = 1 - np.bincount(cut, given, len(insides)) - 1e-9
+        entry, kind = np.nonzero(weights[cut] > 0)
+        cut, link = cut[entry], link[entry]
+        programme.rows(len(insides), cut, both[link, kind], weights[cut, kind], lower=lower)
         links, kinds = np.arange(on.sum())[:, None], cables.shape[1]
-        both, today = np.column_stack([cables, in_use]), self.existing[on].sum(axis=1)
+        today = self.existing[on].sum(axis=1)
         programme.rows(len(links), links, both, [-1] * kinds + [1], upper=today)
         programme.rows(len(links), links, cables, upper=self.case.most)
         for inside in self.exact:
             self._write_out(programme, cables, inside)
         if max_nodes:
-            limit = cost(self.case, self.best) * (1 + 1e-7) + 1e-9
+            # The best design stays well within the limit, so the programme's bound is its own.
+            limit = cost(self.case, self.best) * (1 + 1e-4) + 1e-4
             found = programme.solve(progress, node_limit=max_nodes, objective_bound=limit)
         else:
             found = programme.solve(progress, relax=True)
@@ -120,15 +141,7 @@ class CutModel:
             if found.status != "optimal":
                 return
             duals = found.row_duals[: len(self.cuts)].clip(0)
-            crossing = self._crossing(
-                np.array([cut.inside for cut in self.cuts]).reshape(-1, len(self.case.km))
-            )
-            worth = np.array([cut.weights[:-1] + cut.weights[-1] for cut in self.cuts]).reshape(
-                len(duals), len(self.case.price)
-            )
-            reduced = np.where(
-                self.most > 0, self.price - crossing.T @ (duals[:, None] * worth), np.inf
-            )
+            reduced = np.where(self.most > 0, self.price - self._worth(duals), np.inf)
             wanted = ~self.active & (reduced.min(axis=1) < -1e-9)
             bound = found.objective + self.case.most * reduced.min(axis=1)[wanted].sum()
             if bound >= self.bound:
@@ -152,18 +165,20 @@ class CutModel:
         counts[self.first, self.second] = np.column_stack([cables + self.existing, use])
         counts += counts.transpose(1, 0, 2)
         ties, found = counts[:, :, :-1] @ case.capacity_mva, {}
+        at_site = counts.sum(axis=1)
         for pull in (0.0, 1.0):  # 1: also prefer sites that add to the group's need
-            progress.check()
             inside, sites = np.eye(n, dtype=bool), np.arange(n)
-            toward, across = counts.copy(), counts.sum(axis=1)
+            toward, across = counts.copy(), at_site.copy()
             worst: list[list[tuple[float, Cut]]] = [[] for _ in sites]
             for _ in range(n - 2):
+                if progress.out_of_time():
+                    return []
                 linked = toward[:, :, :-1] @ case.capacity_mva
                 score = (
                     2 * linked - ties.sum(axis=1) - pull * case.surplus_mva - 1e6 * (linked == 0)
                 )
                 joins = np.where(inside, -np.inf, score).argmax(axis=1)
-                across += counts.sum(axis=1)[joins] - 2 * toward[sites, joins]
+                across += at_site[joins] - 2 * toward[sites, joins]
                 inside[sites, joins] = True
                 toward += counts[joins]
                 needs = np.maximum(-(inside @ case.surplus_mva), -(~inside @ case.surplus_mva))
@@ -191,11 +206,11 @@ class CutModel:
         # A link that would lift the bound past the best design is in no cheaper one.
         self.active |= self.bound + self.reduced.min(axis=1) < cost(case, self.best)
         for done in range(_MOST_MIP_ROUNDS):
-            if self.bound >= cost(case, self.best) * (1 - 1e-6) or progress.out_of_time():
+            if is_proven(cost(case, self.best), self.bound) or progress.out_of_time():
                 return
             progress.update(done / _MOST_MIP_ROUNDS, "Trying for a proof")
             found, cables, use = self._solve(progress, max_nodes)
-            self.bound = max(self.bound, min(found.bound, cost(case, self.best)))
+            self.bound = max(self.bound, found.bound)
             if not len(found.x):
                 return
             design = no_cables(case)

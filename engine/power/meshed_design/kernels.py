@@ -1,4 +1,12 @@
-"""Compiled: the test for N-1, and a search that tears up a few cables and lays them anew."""
+"""Compiled: the test for N-1, and a search that tears up a few cables and lays them anew.
+
+The test keeps one flow that meets all demand. To fail a link's largest cable, it takes the excess
+off that link and looks for another way to the site that now lacks it. If there is none, the sites
+that can still reach that one form a cut that is too weak, and the repair buys a cable across it.
+
+Most rebuilds end up too dear. So a rebuild tests only the links near its changes at first, and the
+whole network only if the result would be accepted.
+"""
 
 # Compiled code draws from numba's own random state, which is per thread.
 # ruff: noqa: NPY002
@@ -9,10 +17,11 @@ import numpy as np
 from numba import njit
 
 from engine.networks.arrays import Flags, Floats, Ints
-from engine.power.meshed_design.case import Case
+from engine.power.meshed_design.inputs import Case
 
 SAFE, SHORT, APART, LONELY = 0, 1, 2, 3  # what `fault` finds
 _TINY = 1e-7
+_NOISE = 0.6  # by how much a repair may misjudge prices, so that it tries other cables
 # For kernels that allocate nothing. Counting references to all of a Net's arrays at every call
 # would take most of the time.
 _in_place = njit(cache=True, nogil=True, _nrt=False)  # type: ignore[call-overload]
@@ -30,17 +39,29 @@ class Net(NamedTuple):
     degree: Ints
     inside: Flags  # the sites on the needy side of the last fault
     touched: Flags
+    tested: Flags  # the sites whose links are known to survive a failure
     queue: Ints
     towards: Ints
+    nearest: Ints  # for each site, all sites by rising distance
 
 
 def empty_net(case: Case) -> Net:
     n = len(case.km)
-    squares = (np.zeros((n, n)) for _ in range(3))
-    whole = (np.zeros(shape, np.int64) for shape in ((n, n), n))
-    marks, work = np.zeros((2, n), bool), np.zeros((2, n), np.int64)
-    design, spare = np.zeros_like(case.existing), case.surplus_mva.copy()
-    return Net._make([design, *squares, spare, *whole, *marks, *work])
+    return Net(
+        design=np.zeros_like(case.existing),
+        capacity=np.zeros((n, n)),
+        largest=np.zeros((n, n)),
+        flow=np.zeros((n, n)),
+        spare=case.surplus_mva.copy(),
+        neighbours=np.zeros((n, n), np.int64),
+        degree=np.zeros(n, np.int64),
+        inside=np.zeros(n, bool),
+        touched=np.zeros(n, bool),
+        tested=np.zeros(n, bool),
+        queue=np.zeros(n, np.int64),
+        towards=np.zeros(n, np.int64),
+        nearest=np.argsort(case.km, axis=1, kind="stable"),
+    )
 
 
 @_in_place
@@ -129,35 +150,58 @@ def _supply(net: Net, needy: int) -> bool:
 
 
 @_in_place
-def fault(case: Case, net: Net, first: int) -> int:
-    """A rule that the design breaks, looking from site `first` on; `inside` says where."""
+def _links_survive(net: Net, site: int) -> bool:
+    """Whether each untested link of a site can do without its largest cable."""
+    for place in range(net.degree[site]):
+        other = net.neighbours[site, place]
+        whole = net.capacity[site, other]
+        left = whole - net.largest[site, other]
+        if not net.tested[other] and abs(net.flow[site, other]) > left + _TINY:
+            receiver = other if net.flow[site, other] > 0 else site
+            _limit_flow(net, site, other, left)
+            survives = _supply(net, receiver)
+            _limit_flow(net, site, other, whole)
+            if not survives:
+                return False
+    return True
+
+
+@_in_place
+def _next_fault(case: Case, net: Net, centre: int, nearby: int, first: int) -> int:
+    """As `fault`, but it skips tested sites, and starts with the one of rank `first`."""
     n = len(net.degree)
-    for i in range(n if case.two_neighbours else 0):
-        if net.degree[(i + first) % n] < 2:
+    for step in range(n if case.two_neighbours else 0):
+        site = net.nearest[centre, (first + step) % n]
+        if net.degree[site] < 2:
             net.inside.fill(False)
-            net.inside[(i + first) % n] = True
+            net.inside[site] = True
             return LONELY
-    for i in range(n):
-        if not _supply(net, (i + first) % n):
-            return SHORT
     for step in range(n):
-        i = (step + first) % n
-        for place in range(net.degree[i]):
-            j = net.neighbours[i, place]
-            whole = net.capacity[i, j]
-            # Each link is tried from the end that sends, and only if a failure would overload it.
-            if net.flow[i, j] > whole - net.largest[i, j] + _TINY:
-                _limit_flow(net, i, j, whole - net.largest[i, j])
-                survives = _supply(net, j)
-                _limit_flow(net, i, j, whole)
-                if not survives:
-                    return SHORT
+        site = net.nearest[centre, (first + step) % n]
+        if net.spare[site] < -_TINY and not _supply(net, site):
+            return SHORT
+    for step in range(nearby):
+        site = net.nearest[centre, (first + step) % nearby]
+        if not net.tested[site]:
+            if not _links_survive(net, site):
+                return SHORT
+            net.tested[site] = True
     if case.connected:
-        _reach(net, first, False)
-        for i in range(n):
-            if not net.inside[i]:
+        _reach(net, centre, False)
+        for site in range(n):
+            if not net.inside[site]:
                 return APART
     return SAFE
+
+
+@_in_place
+def fault(case: Case, net: Net, centre: int, nearby: int) -> int:
+    """A rule that the design breaks, or SAFE; `inside` says where.
+
+    Only the links of the `nearby` sites nearest to `centre` are failed.
+    """
+    net.tested.fill(False)
+    return _next_fault(case, net, centre, nearby, np.int64(0))
 
 
 @_in_place
@@ -217,16 +261,17 @@ def _strengthen(case: Case, net: Net, found: int, noise: float) -> bool:
 
 
 @_in_place
-def repair(case: Case, net: Net, noise: float) -> int:
-    """Add cables until every rule holds. Returns SAFE, or the fault that no cable can mend."""
+def repair(case: Case, net: Net, centre: int, nearby: int, noise: float) -> int:
+    """Add cables until `fault` would find none. Returns SAFE, or a fault that no cable can mend."""
+    net.tested.fill(False)  # more cables spoil no link, so each is tested until it passes once
     while True:
-        found = fault(case, net, np.random.randint(len(net.degree)))
+        found = _next_fault(case, net, centre, nearby, np.random.randint(nearby))
         if found == SAFE or not _strengthen(case, net, found, noise):
             return found
 
 
 @_in_place
-def _lighten(case: Case, net: Net, i: int, j: int) -> None:
+def _lighten(case: Case, net: Net, i: int, j: int, nearby: int) -> None:
     """Drop each cable of a link, or make it a cheaper one, where all rules still hold."""
     for old in range(case.types - 1, -1, -1):
         for new in range(-1, old):
@@ -237,14 +282,14 @@ def _lighten(case: Case, net: Net, i: int, j: int) -> None:
             if new >= 0:
                 _change(case, net, i, j, new, 1)
             _change(case, net, i, j, old, -1)
-            if fault(case, net, i):
+            if fault(case, net, i, nearby):
                 _change(case, net, i, j, old, 1)
                 if new >= 0:
                     _change(case, net, i, j, new, -1)
 
 
 @njit(cache=True, nogil=True)
-def prune(case: Case, net: Net) -> None:
+def prune(case: Case, net: Net, nearby: int) -> None:
     """Lighten the links at touched sites, longest first."""
     n, waiting = len(net.degree), [(0, 0) for _ in range(0)]
     for i in range(n):
@@ -258,7 +303,7 @@ def prune(case: Case, net: Net) -> None:
             if case.km[waiting[index]] > case.km[waiting[longest]]:
                 longest = index
         i, j = waiting.pop(longest)
-        _lighten(case, net, i, j)
+        _lighten(case, net, i, j, nearby)
 
 
 @_in_place
@@ -280,42 +325,50 @@ def _copy(source: Ints, target: Ints) -> None:
 
 
 @_in_place
-def _tear_up(case: Case, net: Net, nearest: Ints) -> None:
-    """Remove some links of the sites around a random one, and at times lay a random link."""
+def _tear_up(case: Case, net: Net, centre: int) -> None:
+    """Remove some links of the sites around `centre`, and at times lay a random link."""
     random, n = np.random.random, len(net.degree)
-    centre, reach, share = int(n * random()), 2 + int(10 * random() ** 2), 0.2 + 0.6 * random()
+    reach = 2 + int(10 * random() ** 2)
+    share = 0.2 + 0.6 * random()
     for rank in range(min(reach, n)):
-        i = nearest[centre, rank]
+        i = net.nearest[centre, rank]
         for place in range(net.degree[i] - 1, -1, -1):
             j = net.neighbours[i, place]
             if random() < share and not case.forced[i, j]:
                 for k in range(case.types):
                     _change(case, net, i, j, k, -net.design[i, j, k])
-    other = nearest[centre, int(min(n, 10) * random())]
+    other = net.nearest[centre, int(min(n, 10) * random())]
     if random() < 0.5 and case.allowed[centre, other] and _bought(net, centre, other) < case.most:
         _change(case, net, centre, other, int(case.types * random()), 1)
 
 
 @njit(cache=True, nogil=True)
 def rebuild(
-    case: Case, net: Net, best: Ints, best_cost: float, nearest: Ints, heat: Floats, seed: int
+    case: Case, net: Net, best: Ints, best_cost: float, nearby: int, heat: Floats, seed: int
 ) -> float:
     """One rebuild per temperature in `heat`. Keeps the cheapest in `best`; returns its cost."""
     np.random.seed(seed)
     current, current_cost = net.design.copy(), _cost(case, net)
+    n = len(net.degree)
+    nearby = min(nearby, n)
     for temperature in heat:
         net.touched.fill(False)
-        _tear_up(case, net, nearest)
+        centre = np.random.randint(n)
+        _tear_up(case, net, centre)
         limit = current_cost - temperature * np.log(1 - np.random.random())
-        if repair(case, net, 0.6) == SAFE:
-            prune(case, net)
-            if _cost(case, net) <= limit:
-                current_cost = _cost(case, net)
-                _copy(net.design, current)
-                if current_cost < best_cost - _TINY:
-                    best_cost = current_cost
-                    _copy(current, best)
-                continue
+        if repair(case, net, centre, nearby, _NOISE) == SAFE:
+            prune(case, net, nearby)
+            cost = _cost(case, net)
+            promising = cost <= limit and abs(cost - current_cost) > _TINY
+            if promising and repair(case, net, centre, n, _NOISE) == SAFE:
+                cost = _cost(case, net)
+                if cost <= limit:
+                    current_cost = cost
+                    _copy(net.design, current)
+                    if cost < best_cost - _TINY:
+                        best_cost = cost
+                        _copy(current, best)
+                    continue
         load(case, net, current)
     return best_cost
 

@@ -1,4 +1,4 @@
-"""From a design to its audit, tables and verdict."""
+"""From a design to its figures, tables and verdict."""
 
 import numpy as np
 import pandas as pd
@@ -6,11 +6,13 @@ import shapely
 
 from engine.networks.arrays import Ints
 from engine.networks.sites.model import Sites
-from engine.power.meshed_design import checker, rebuild
-from engine.power.meshed_design.case import Case, cost, make_case
-from engine.power.meshed_design.checker import TOLERANCE_MVA, Outage
+from engine.power.meshed_design import rebuild
+from engine.power.meshed_design.design import cost, links_of
+from engine.power.meshed_design.inputs import TOLERANCE_MVA, Case, make_case
 from engine.power.meshed_design.methods import design_for
+from engine.power.meshed_design.outages import Outage, outages_of
 from engine.power.meshed_design.params import MeshParams
+from engine.study import bill
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import count, number, quantity
@@ -29,14 +31,10 @@ def solve(sites: Sites, params: MeshParams, progress: Progress) -> Outcome:
     if isinstance(found, Outcome):
         return found
     design, total = found.design, cost(case, found.design)
-    outages = checker.audit(case, design, progress.part(0.85, 1))
+    outages = outages_of(case, design, progress.part(0.85, 1))
     tables = _tables(sites, case, design, outages)
     failures = tables["failures"]
     failing = failures["count"][failures["shortfall_mva"] > TOLERANCE_MVA].sum()
-    unsafe = params.model == "n1" and (failing or outages[0].shortfall_mva.sum() > TOLERANCE_MVA)
-    if broken := checker.broken_rules(case, design) + ["a failure cuts off demand"] * bool(unsafe):
-        raise AssertionError(f"The design fails its audit: {broken}")
-
     kpis = {
         "cost": total,
         "failing_outages": failing,
@@ -46,9 +44,8 @@ def solve(sites: Sites, params: MeshParams, progress: Progress) -> Outcome:
         "length_km": (case.km * design.sum(axis=2)).sum() / 2,
         "cables": design.sum() / 2,
     }
-    proven = found.bound is not None and found.bound >= total * (1 - 1e-6)
     return Outcome(
-        status="optimal" if proven else "best_found",
+        status="best_found",
         verdict=_verdict(sites, kpis),
         objective=total,
         bound=found.bound,
@@ -97,7 +94,7 @@ def _warnings(params: MeshParams, kpis: dict[str, float], failures: pd.DataFrame
 def _tables(
     sites: Sites, case: Case, design: Ints, outages: list[Outage]
 ) -> dict[str, pd.DataFrame]:
-    ends, cables = checker.links_of(case, design)
+    ends, cables = links_of(case, design)
     link, kind = np.nonzero(cables)
     a, b = ends[link].T
     named = {
@@ -147,13 +144,14 @@ def _tables(
 
 def _bill(sites: Sites, case: Case, design: Ints) -> pd.DataFrame:
     km = np.einsum("ij,ijk->k", case.km, design) / 2
-    types = zip(sites.type_names, sites.capacity_mva, strict=True)
-    items = [f"Cable of type {name}, {size:g} MVA" for name, size in types]
-    bill = {
-        "item": items,
-        "amount": km,
-        "unit": "km",
-        "unit_price": case.price,
-        "total": km * case.price,
-    }
-    return pd.DataFrame(bill).assign(money=sites.cost_unit)[km > 0]
+    items = [
+        bill.Item(
+            f"Cable of type {name}, {case.capacity_mva[kind]:g} MVA",
+            km[kind],
+            "km",
+            case.price[kind],
+        )
+        for kind, name in enumerate(sites.type_names)
+        if km[kind] > 0
+    ]
+    return bill.bill_of(items, bill.COLUMNS_IN_ANY_CURRENCY).assign(money=sites.cost_unit)

@@ -83,9 +83,10 @@ TABLES = (
 
 
 def _implementation() -> Implementation[Sites, MeshParams]:
+    from engine.power.meshed_design.checker import check
     from engine.power.meshed_design.solve import solve, warm_up
 
-    return Implementation(solve, None, warm_up)
+    return Implementation(solve, check, warm_up)
 
 
 STUDY = Study(

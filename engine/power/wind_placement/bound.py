@@ -9,8 +9,8 @@ from engine.networks.arrays import Floats, Ints
 from engine.power.wind_placement.model import Loss
 from engine.solvers.quadratic import minimise
 from engine.study.progress import Progress
+from engine.tolerance import is_proven
 
-TOLERANCE_MW = 1e-6
 _NEW_COLUMNS, _MOST_ROUNDS = 15, 60
 
 
@@ -59,20 +59,25 @@ def branch_and_bound(
     """The best plan known, and a bound on all plans. The lowest bound is always split first."""
     units, best = int(incumbent.sum()), incumbent
     queue = [(0.0, 0, np.zeros_like(caps), caps, incumbent.astype(float))]  # loss is never negative
+    least_closed = math.inf  # the least bound of the nodes that are not split further
+
+    def cannot_gain(bound: float) -> bool:
+        return bound >= loss.of(best) or is_proven(loss.of(best), bound)
+
     for node in range(max_nodes):
-        if (
-            not queue
-            or queue[0][0] >= loss.of(best) - TOLERANCE_MW
-            or (node and progress.out_of_time())
-        ):
+        if not queue or cannot_gain(queue[0][0]) or (node and progress.out_of_time()):
             break
         progress.update(node / max_nodes, "Bounding the loss")
         inherited, _, low, high, start = heapq.heappop(queue)
-        bound, plan = relax(loss, units, low, high, start)
+        if (low == high).all():
+            bound, plan = loss.of(low), low.astype(float)
+        else:
+            bound, plan = relax(loss, units, low, high, start)
         bound, whole = max(bound, inherited), np.round(plan).astype(np.int64)
         if whole.sum() == units and (whole <= caps).all() and loss.of(whole) < loss.of(best):
             best = whole
-        if bound >= loss.of(best) - TOLERANCE_MW or (low == high).all():
+        if cannot_gain(bound):
+            least_closed = min(least_closed, bound)
             continue
         doubt = np.where(low < high, np.abs(plan - whole) * loss.square.diagonal(), -1)
         site = doubt.argmax()
@@ -82,4 +87,4 @@ def branch_and_bound(
         for order, (lower, upper) in enumerate([(low, at_most), (at_least, high)], 2 * node + 1):
             if lower.sum() <= units <= upper.sum():
                 heapq.heappush(queue, (bound, order, lower, upper, plan))
-    return best, min(loss.of(best), queue[0][0] if queue else math.inf)
+    return best, min(least_closed, queue[0][0] if queue else math.inf)

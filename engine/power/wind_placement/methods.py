@@ -7,15 +7,13 @@ import numpy as np
 
 from engine.networks.arrays import Floats, Ints
 from engine.networks.transmission.model import Transmission
-from engine.power.wind_placement import wind
 from engine.power.wind_placement.bound import branch_and_bound
+from engine.power.wind_placement.inputs import zone_output
 from engine.power.wind_placement.model import Loss, Network
 from engine.power.wind_placement.params import WindParams
+from engine.power.wind_placement.published.surrogates import SURROGATES, surrogate_loss
 from engine.power.wind_placement.search import can_enumerate, enumerate_all, fill, local_search
 from engine.study.progress import Progress
-
-# A branch without resistance would take any flow if that were its cost.
-_LEAST_COST_PU = 1e-7
 
 
 @dataclass(eq=False)
@@ -29,7 +27,7 @@ class Case:
 
     @cached_property
     def output_mw(self) -> Floats:
-        return wind.zone_output(self.grid, self.params)
+        return zone_output(self.grid, self.params)
 
     @cached_property
     def loss(self) -> Loss:
@@ -53,8 +51,7 @@ class Case:
 def best(case: Case, progress: Progress) -> tuple[Ints, float]:
     """The best plan, and a bound on the loss of any."""
     if can_enumerate(len(case.caps), case.params.units):
-        plan = enumerate_all(case.loss, case.params.units, case.caps, progress)
-        return plan, case.loss.of(plan)
+        return enumerate_all(case.loss, case.params.units, case.caps, progress)
     plan = case.search(case.loss, progress.part(0, 0.5))
     return branch_and_bound(
         case.loss, plan, case.caps, case.params.max_nodes, progress.part(0.5, 1)
@@ -62,24 +59,16 @@ def best(case: Case, progress: Progress) -> tuple[Ints, float]:
 
 
 def other(case: Case, method: str, progress: Progress) -> Ints:
-    grid, output = case.grid, case.output_mw
-    costs = {"heuristic_x": grid.dc_x_pu, "heuristic_r": grid.r_pu}
-    costs["heuristic_mean"] = (grid.r_pu + grid.dc_x_pu) / 2
-    if method in costs:
-        surrogate = Network(grid, np.maximum(costs[method], _LEAST_COST_PU))
-        return case.search(surrogate.loss(output), progress)
-    coarser = {"cells": wind.by_cells, "bins": wind.by_bins, "mean_wind": _mean}
-    if method in coarser:
-        return case.search(case.network.loss(coarser[method](output)), progress)
+    if method in SURROGATES:
+        return case.search(surrogate_loss(method, case.network, case.output_mw), progress)
+    if method == "mean_wind":
+        mean_mw = case.output_mw.mean(axis=0, keepdims=True)
+        return case.search(case.network.loss(mean_mw), progress)
     if method == "own":
-        site = {name: index for index, name in enumerate(grid.bus_ids[case.network.sites])}
+        site = {name: index for index, name in enumerate(case.grid.bus_ids[case.network.sites])}
         rows = [site[row.bus] for row in case.params.own_plan for _ in range(row.units)]
         return np.bincount(np.array(rows, np.int64), minlength=len(site))
     return _by_zone(case, method, progress)
-
-
-def _mean(output_mw: Floats) -> Floats:
-    return output_mw.mean(axis=0, keepdims=True)
 
 
 def _by_zone(case: Case, method: str, progress: Progress) -> Ints:

@@ -103,11 +103,17 @@ def can_enumerate(sites: int, units: int) -> bool:
     )
 
 
-def enumerate_all(loss: Loss, units: int, caps: Ints, progress: Progress) -> Ints:
-    """The optimum. Plans are listed in order of bus, and the last two units are tried at once."""
+def enumerate_all(loss: Loss, units: int, caps: Ints, progress: Progress) -> tuple[Ints, float]:
+    """The optimum and the least loss of all plans.
+
+    Plans are listed in order of bus, and the last two units are tried at once.
+    """
     sites, own = len(caps), loss.square.diagonal()
-    best, least = fill(loss, np.zeros(sites, np.int64), units, caps), math.inf
-    for prefix in combinations_with_replacement(range(sites), units - 2) if units > 1 else ():
+    best = fill(loss, np.zeros(sites, np.int64), units, caps)
+    if units < 2:
+        return best, loss.constant + units * float((2 * loss.slope + own).min())
+    least = math.inf
+    for prefix in combinations_with_replacement(range(sites), units - 2):
         progress.check()
         plan, start = (
             np.bincount(np.array(prefix, np.int64), minlength=sites),
@@ -121,4 +127,4 @@ def enumerate_all(loss: Loss, units: int, caps: Ints, progress: Progress) -> Int
             if loss.of(plan) + value < least:
                 least = loss.of(plan) + value
                 best = plan + np.bincount(start + np.array(pair), minlength=sites)
-    return best
+    return best, least

@@ -6,13 +6,14 @@ import shapely
 
 from engine.networks.arrays import Floats, Ints
 from engine.networks.transmission.model import Transmission
-from engine.power.wind_placement import checker, methods, wind
+from engine.power.wind_placement import methods
 from engine.power.wind_placement.ac_flow import ac_loss_mw
-from engine.power.wind_placement.bound import TOLERANCE_MW, branch_and_bound
+from engine.power.wind_placement.bound import branch_and_bound
 from engine.power.wind_placement.methods import Case
 from engine.power.wind_placement.params import WindParams
+from engine.power.wind_placement.zone_statistics import zone_statistics
 from engine.study.progress import Progress
-from engine.study.result import Outcome, Status
+from engine.study.result import Outcome
 from engine.study.words import count, money, number
 
 GWH_PER_MW_YEAR = 8.76
@@ -23,18 +24,13 @@ def solve(grid: Transmission, params: WindParams, progress: Progress) -> Outcome
     case = Case(grid, params)
     if refusal := lack_of_room(case):
         return refusal
-    plan, bound, status = planned(case, progress.part(0, 0.8))
+    plan, bound = planned(case, progress.part(0, 0.8))
     units, loss_mw = case.by_bus(plan), case.loss.of(plan)
-    progress.update(0.8, "Checking the plan")
-    limits = (
-        (plan.sum(), None) if params.method == "own" else (params.units, params.max_units_per_bus)
-    )
-    checker.check(grid, units, case.output_mw, limits[0], limits[1], loss_mw)
-
+    progress.update(0.8, "Running the AC load flow")
     tables = _tables(case, units)
     kpis = _kpis(case, units, loss_mw, tables["branches"])
     return Outcome(
-        status=status,
+        status="evaluated" if params.method == "own" else "best_found",
         verdict=_verdict(params, units, kpis),
         objective=loss_mw,
         bound=bound,
@@ -55,20 +51,17 @@ def lack_of_room(case: Case) -> Outcome | None:
     return Outcome(status="infeasible", verdict=verdict)
 
 
-def planned(case: Case, progress: Progress) -> tuple[Ints, float | None, Status]:
+def planned(case: Case, progress: Progress) -> tuple[Ints, float | None]:
+    """The chosen method's plan, and a bound unless the plan is the user's own."""
     method = case.params.method
     if method == "best":
-        plan, bound = methods.best(case, progress)
-    else:
-        plan = methods.other(case, method, progress.part(0, 0.8))
-        if method == "own":
-            return plan, None, "evaluated"
-        bound = (
-            branch_and_bound(case.loss, plan, case.caps, 1, progress.part(0.8, 1))[1]
-            if plan.any()
-            else case.loss.constant
-        )
-    return plan, bound, "optimal" if case.loss.of(plan) - bound <= TOLERANCE_MW else "best_found"
+        return methods.best(case, progress)
+    plan = methods.other(case, method, progress.part(0, 0.8))
+    if method == "own":
+        return plan, None
+    if not plan.any():
+        return plan, case.loss.constant  # the only plan without units
+    return plan, branch_and_bound(case.loss, plan, case.caps, 1, progress.part(0.8, 1))[1]
 
 
 def mean_injection_mw(case: Case, units: Ints) -> Floats:
@@ -183,7 +176,7 @@ def _zones(case: Case, units: Ints) -> pd.DataFrame:
         "export_before_mw": np.bincount(grid.zone, grid.balance_mw),
         "export_after_mw": np.bincount(grid.zone, mean_injection_mw(case, units)),
     }
-    return pd.DataFrame(zones).join(wind.statistics(grid, case.output_mw))
+    return pd.DataFrame(zones).join(zone_statistics(grid, case.output_mw))
 
 
 def _exchanges(grid: Transmission, before: Floats, after: Floats) -> pd.DataFrame:

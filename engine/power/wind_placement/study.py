@@ -94,11 +94,13 @@ TABLES = (
 
 
 def _implementation() -> Implementation[Transmission, WindParams]:
+    from engine.power.wind_placement.checker import check
     from engine.power.wind_placement.solve import solve
 
-    return Implementation(solve, None)
+    return Implementation(solve, check)
 
 
+_PUBLISHED = "published.experiments"
 STUDY = Study(
     name="wind-placement",
     package="engine.power.wind_placement",
@@ -119,8 +121,10 @@ STUDY = Study(
     analyses=(
         Analysis("capacity", "Loss against installed capacity, and the best single site"),
         Analysis("options", "Every method's plan, on the true loss"),
-        Analysis("flow_models", "The plan's loss by each kind of load flow"),
-        Analysis("dutch_zones", "Yield against variance over the publication's Dutch zones"),
+        Analysis("flow_models", "The plan's loss by each kind of load flow", _PUBLISHED),
+        Analysis(
+            "dutch_zones", "Yield against variance over the publication's Dutch zones", _PUBLISHED
+        ),
     ),
     inspect=inspect,
     tied_to_data=("own_plan",),

@@ -4,7 +4,7 @@ import math
 from random import Random
 
 from engine.networks.arrays import Flags, Ints
-from engine.power.meshed_design.case import Case
+from engine.power.meshed_design.inputs import Case
 from engine.power.meshed_design.published.arcs import Change, Layout
 from engine.study.progress import Progress
 

@@ -9,7 +9,8 @@ import networkx as nx
 import numpy as np
 
 from engine.networks.arrays import Flags, Floats, Ints
-from engine.power.meshed_design.case import Case, no_cables
+from engine.power.meshed_design.design import no_cables
+from engine.power.meshed_design.inputs import Case
 from engine.power.meshed_design.published.reserve_model import with_reserve
 
 Arc = tuple[int, int]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from engine.networks.arrays import Floats, Ints
 from engine.networks.shipped import DATA_FOLDER
-from engine.power.wind_placement import wind
+from engine.power.wind_placement.inputs import draw_speeds, power
 from engine.power.wind_placement.params import WindParams
 
 REFERENCE = DATA_FOLDER / "reference" / "wind-placement"
@@ -45,6 +45,4 @@ def output(params: WindParams) -> Floats:
     """Draws of one turbine's output in each zone, as a share of its rated power."""
     mean, covariance = moments()
     spread = np.sqrt(covariance.diagonal())
-    return wind.power(
-        wind.draw_speeds(mean / 10, covariance / np.outer(spread, spread), params), params
-    )
+    return power(draw_speeds(mean / 10, covariance / np.outer(spread, spread), params), params)

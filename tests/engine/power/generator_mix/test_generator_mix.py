@@ -8,11 +8,13 @@ import pytest
 import engine
 from engine.catalogue import study_named
 from engine.power.generator_mix import checker, evidence, planner, relaxation, search
-from engine.power.generator_mix.builder import Builder
-from engine.power.generator_mix.model import Battery, Dispatch, Flows, Model
+from engine.power.generator_mix.flows import Dispatch, Flows
+from engine.power.generator_mix.inputs import calibration
+from engine.power.generator_mix.inputs.builder import Builder
+from engine.power.generator_mix.inputs.model import Battery, Model
 from engine.power.generator_mix.params import MixParams
-from engine.power.generator_mix.published import calibration
 from engine.study.progress import Progress
+from engine.study.runner import checked_outcome
 from tests.every_control import idle_controls
 
 STUDY = "generator-mix"
@@ -49,22 +51,22 @@ def random_model(seed, homes=4, **changes):
 
 def literal_loss(model, sizes, dispatch=None):
     """By the checker, which works home by home; infinite beyond a limit."""
-    sums = checker.Sums.over(
-        model.demand - sizes @ model.output, model.phase, model.demand.shape[1]
-    )
-    audit = checker.audit(model, sums, dispatch or Dispatch.idle(model.demand.shape[1]))
-    return sum(audit.losses) if max(b.max() for b in audit.beyond.values()) < 1e-5 else np.inf
+    steps = model.demand.shape[1]
+    meters, dispatch = checker.Meters(model.phase, steps), dispatch or Dispatch.idle(steps)
+    for home, balance in enumerate(model.demand - sizes @ model.output):
+        meters.add(home, balance)
+    books = checker.Books(model, meters, dispatch.charge, dispatch.discharge, dispatch.stored)
+    return np.inf if books.faults() else sum(books.losses())
 
 
 def best(model, fractional=False):
     each = np.arange(len(model.homes))
     plan = planner.plan(model, each, each, fractional, "best", Progress())
-    checker.check_battery(model, plan.dispatch)
     return literal_loss(model, plan.sizes, plan.dispatch), plan
 
 
 def test_the_publications_figures():
-    """Model sizes and the simulator exactly; the coefficients within 10%; the ratio in range."""
+    """The coefficients are within 10%, and the ratio is in range."""
     cases = evidence.cases()
     assert all(case.holds for case in cases)
     fitted = [case for case in cases if "coefficient" in case.what]
@@ -216,6 +218,35 @@ def test_a_mix_that_rounds_past_the_export_ban_is_repaired(values):
     assert engine.run(STUDY, **values).gap < 0.02
 
 
+@pytest.mark.parametrize(
+    "values", [{}, {"battery": True}, {"battery": True, "battery_start_pct": 50}]
+)
+def test_with_no_time_at_all_there_is_still_a_checked_mix(values):
+    """It claims no proof, and does not say that generators are useless."""
+    progress = Progress()
+    progress.start_clock(0)
+    district, params = engine.load(STUDY).network, MixParams(**SMALL, **values)
+    outcome = checked_outcome(study_named(STUDY), district, params, progress)
+    assert (outcome.status, outcome.bound, progress.hit_time_limit) == ("best_found", 0, True)
+    assert outcome.objective < outcome.kpis["loss_before_kwh"]
+
+
+def test_the_checker_sees_a_battery_that_makes_energy_and_a_broken_limit():
+    """The schedule is read from the table of flows."""
+    values = {**SMALL, "battery": True}
+    tables, district = engine.run(STUDY, **values).tables, engine.load(STUDY).network
+
+    def faults(tables, **changes):
+        params = MixParams(**values, **changes)
+        return " ".join(checker.check(district, params, tables, Progress()).faults)
+
+    assert faults(tables) == ""
+    assert "a phase is overloaded" in faults(tables, cable_kw=1)
+    assert "the transformer is overloaded" in faults(tables, transformer_kw=1)
+    free = tables["flows"].assign(charge_kw=0.0)
+    assert "battery's schedule" in faults({**tables, "flows": free})
+
+
 def test_limits_are_named_and_room_is_counted():
     """One car fits in 46 kW and not in 25; the count that fits is where a run first overloads."""
     result = engine.run(STUDY, cars=1, cable_kw=25)
@@ -295,6 +326,7 @@ def test_listed_homes_with_their_own_profile():
     assert any("cover 6 days" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_every_control_does_something():
     """On six days of profiles."""
     data = {"profiles": profiles("%Y-%m-%d %H:%M")}

@@ -8,8 +8,10 @@ import pytest
 
 import engine
 from engine.power.meshed_design import checker, evidence, rebuild
-from engine.power.meshed_design.case import cost, make_case, no_cables
+from engine.power.meshed_design.design import cost, no_cables
 from engine.power.meshed_design.inequalities import facets
+from engine.power.meshed_design.inputs import make_case
+from engine.power.meshed_design.outages import outages_of
 from engine.power.meshed_design.params import MeshParams
 from engine.power.meshed_design.published.arcs import Layout, Staircase
 from engine.power.meshed_design.published.reserve_model import solve_reserve_model
@@ -115,7 +117,7 @@ def test_the_shortest_tour_fails_its_audit():
     tour, design = min(tours, key=lambda t: case.km[t, np.roll(t, 1)].sum()), no_cables(case)
     design[tour, np.roll(tour, 1), 0] = design[np.roll(tour, 1), tour, 0] = 1
     short = np.array(
-        [outage.shortfall_mva.sum() for outage in checker.audit(case, design, Progress())[1:]]
+        [outage.shortfall_mva.sum() for outage in outages_of(case, design, Progress())[1:]]
     )
     row = EXPECTED.loc["shortest_tour"]
     expected = [row.cost_mdkr, row.failing_outages, row.worst_shortfall_mva]
@@ -139,7 +141,7 @@ def test_further_reference_values():
 
 @pytest.mark.parametrize("seed", range(25))
 def test_four_audits_agree(seed):
-    """The kernel, the checker, every cut and networkx, on random designs."""
+    """The kernel, the linear programme, every cut and networkx, on random designs."""
     random = np.random.default_rng(seed)
     case = make_case(
         engine.load(STUDY, random_tables(seed, 5)).network,
@@ -149,7 +151,7 @@ def test_four_audits_agree(seed):
     design = design + design.transpose(1, 0, 2)
     short = shortfalls_by_networkx(case, design)
     assert [
-        o.shortfall_mva.sum() for o in checker.audit(case, design, Progress())[1:]
+        o.shortfall_mva.sum() for o in outages_of(case, design, Progress())[1:]
     ] == pytest.approx(short, abs=1e-5)
     assert (
         (rebuild.find_fault(case, design)[0] == 0)
@@ -282,6 +284,27 @@ def test_no_design_names_its_cause(values, words):
     assert (result.status, words in result.verdict) == ("infeasible", True)
 
 
+def test_the_checker_sees_an_unsafe_design_and_flows_that_hide_it():
+    """At 10% more demand the ring fails, and flows that are not the largest prove nothing."""
+    sites, tables = engine.load(STUDY).network, engine.run(STUDY).tables
+
+    def faults(tables, **values):
+        return " ".join(checker.check(sites, MeshParams(**values), tables, Progress()).faults)
+
+    assert faults(tables) == ""
+    assert faults(tables, demand_growth_pct=10)
+    assert "forbidden" in faults(
+        tables, link_rules=[{"site": "BEL030", "other_site": "GLN050", "rule": "forbidden"}]
+    )
+    for scale in (0.5, 2):
+        flows = tables["flows"].assign(flow_mva=scale * tables["flows"].flow_mva)
+        assert "not the largest" in faults({**tables, "flows": flows})
+    unsafe = engine.run(STUDY, eight_sites(AMK132=150), model="reserve_demand").tables
+    sites = engine.load(STUDY, eight_sites(AMK132=150)).network
+    assert "cut off" in faults(unsafe)
+
+
+@pytest.mark.slow
 def test_every_control_does_something():
     """Some settings only count where the search is weak."""
     base = {"rebuilds_per_site": 0, "exact_up_to": 0, "starts": 1, "max_nodes": 1}

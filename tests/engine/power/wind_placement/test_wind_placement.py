@@ -7,14 +7,15 @@ import pandas as pd
 import pytest
 
 import engine
-from engine.power.wind_placement import checker, evidence, wind
+from engine.power.wind_placement import checker, evidence
 from engine.power.wind_placement.ac_flow import ac_loss_mw
 from engine.power.wind_placement.bound import branch_and_bound
 from engine.power.wind_placement.methods import Case
 from engine.power.wind_placement.model import DcFlow, incidence
 from engine.power.wind_placement.params import METHODS, WindParams
-from engine.power.wind_placement.published import dutch, network_flows
+from engine.power.wind_placement.published import dutch, network_flows, surrogates
 from engine.study.progress import Progress
+from engine.tolerance import TOLERANCE
 from tests.every_control import idle_controls
 
 STUDY = "wind-placement"
@@ -82,10 +83,9 @@ def case39():
     return from_pandapower(pandapower.networks.case39())[0]
 
 
-@pytest.mark.parametrize("case", evidence.cases(), ids=lambda case: case.what)
-def test_the_publications_figures(case):
+def test_the_publications_figures():
     """Table 4.4 exactly; the other figures within their ranges."""
-    assert case.holds
+    assert [case.what for case in evidence.cases() if not case.holds] == []
 
 
 def test_the_dutch_objectives_and_capacity_factors():
@@ -198,11 +198,14 @@ def test_every_route_to_the_optimum_equals_brute_force(seed):
         np.bincount(p, minlength=7) for p in itertools.combinations_with_replacement(range(7), 3)
     )
     plans = [plan for plan in plans if (plan <= case.caps).all()]
-    least = min(checker.mean_loss_mw(data.network, plan, case.output_mw) for plan in plans)
+    least = min(
+        np.sum(checker.branch_losses_mw(data.network, plan, case.output_mw, Progress()))
+        for plan in plans
+    )
     assert np.linalg.eigvalsh(case.loss.square).min() > -1e-9
     assert engine.run(STUDY, data, **values).objective == pytest.approx(least)
     plan, bound = branch_and_bound(case.loss, plans[0], case.caps, 10_000, Progress())
-    assert (case.loss.of(plan), bound) == pytest.approx((least, least), abs=2e-6)
+    assert (case.loss.of(plan), bound) == pytest.approx((least, least), rel=TOLERANCE)
     for method in set(METHODS) - {"own"}:
         result = engine.run(STUDY, data, method=method, **values)
         assert result.bound - 1e-6 <= least <= result.objective + 1e-9
@@ -257,7 +260,7 @@ def test_scenarios_keep_the_mean_and_lose_variance():
     """The publication's 729 cells keep about four fifths of the variance of total output."""
     output = dutch.output(WindParams())
     assert 0 <= output.min() < output.max() <= 1
-    for coarse in (wind.by_cells(output), wind.by_bins(output)):
+    for coarse in (surrogates.by_cells(output), surrogates.by_bins(output)):
         np.testing.assert_allclose(coarse.mean(axis=0), output.mean(axis=0))
         assert 0.7 < coarse.sum(axis=1).var() / output.sum(axis=1).var() < 1
 
@@ -292,15 +295,23 @@ def test_an_island_and_a_zero_reactance_are_named_together():
         engine.load(STUDY, tables)
 
 
-def test_the_checker_refuses_a_wrong_claim():
-    """A wrong loss, a wrong count and a broken cap."""
-    grid, output = engine.load(STUDY, triangle()).network, np.array([[30.0]])
-    checker.check(grid, np.array([0, 0, 2]), output, 2, None, 0.74)
-    for total, cap, loss in ((2, None, 0.75), (3, None, 0.74), (2, 1, 0.74)):
-        with pytest.raises(AssertionError):
-            checker.check(grid, np.array([0, 0, 2]), output, total, cap, loss)
+def test_the_checker_works_out_the_triangle_and_sees_broken_limits():
+    """Two units of 30 MW at the last bus lose 0.74 MW, worked by hand."""
+    values = {"units": 2, "unit_mw": 30, "output": "steady"}
+    data = engine.load(STUDY, triangle())
+    plan = {"method": "own", "own_plan": [["2", 2]]}
+    tables = engine.run(STUDY, data, **values, **plan).tables
+
+    def audit(**changes):
+        return checker.check(data.network, WindParams(**values | changes), tables, Progress())
+
+    assert (audit().faults, audit().objective) == ([], pytest.approx(0.74))
+    assert audit(units=3).faults == ["the number of units is wrong"]
+    assert audit(max_units_per_bus=1).faults == ["a bus has too many units"]
+    assert "own plan" in audit(method="own", own_plan=[{"bus": "1", "units": 2}]).faults[0]
 
 
+@pytest.mark.slow
 def test_every_control_does_something():
     """On a grid too large to enumerate, so that the search settings count."""
     base = {

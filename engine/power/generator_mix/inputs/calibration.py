@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.networks.arrays import Floats
-from engine.power.generator_mix.model import Dispatch, Flows, Model
+from engine.power.generator_mix.inputs.model import Model
 
 FLOWS = ("Import", "Export", "Within the district")
 SCENARIOS = (0.0, 0.25, 0.5, 1.0)  # the share of homes that have every generator
@@ -45,16 +45,12 @@ class Fit:
 
 def fit(model: Model, per_day: int, shares: Floats) -> Fit:
     demand = model.homes @ model.demand
-    scenarios = [
-        Flows.of(
-            *flows_at_shares(model, np.full(len(model.output), share))[:2],
-            Dispatch.idle(len(demand)),
-        )
-        for share in SCENARIOS
-    ]
-    flows = np.array([(one.imported, one.exported, one.local) for one in scenarios]).transpose(
-        1, 0, 2
-    )
+    scenarios = []
+    for share in SCENARIOS:
+        net, surplus, _ = flows_at_shares(model, np.full(len(model.output), share))
+        exported = np.maximum(-net, 0)
+        scenarios.append((net + exported, exported, surplus - exported))
+    flows = np.array(scenarios).transpose(1, 0, 2)
     losses = np.array(
         [
             simulated_loss(flow, demand, per_day, share)

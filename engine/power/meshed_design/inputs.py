@@ -1,7 +1,4 @@
-"""Data and parameters as the arrays that the methods work on.
-
-A design is an array of sites by sites by types, symmetric, that counts new cables.
-"""
+"""Data and parameters as the arrays that the methods work on."""
 
 from typing import NamedTuple
 
@@ -11,6 +8,9 @@ from scipy.spatial.distance import cdist
 from engine.networks.arrays import Flags, Floats, Ints
 from engine.networks.sites.model import Sites
 from engine.power.meshed_design.params import MeshParams
+
+TOLERANCE_MVA = 1e-5  # a smaller shortfall is rounding
+LEAST_KM = 1e-3  # a cable without length would have no reactance
 
 
 class Case(NamedTuple):
@@ -51,11 +51,3 @@ def make_case(sites: Sites, params: MeshParams) -> Case:
         two_neighbours=params.two_neighbours or published,
         connected=params.connected or published,
     )
-
-
-def cost(case: Case, design: Ints) -> float:
-    return float((case.km * (design @ case.price)).sum() / 2)
-
-
-def no_cables(case: Case) -> Ints:
-    return np.zeros_like(case.existing)

@@ -7,10 +7,10 @@ import numpy as np
 
 from engine.networks.arrays import Floats, Ints
 from engine.networks.district.model import District
-from engine.power.generator_mix.model import Battery, Model
+from engine.power.generator_mix.inputs import calibration
+from engine.power.generator_mix.inputs.model import Battery, Model
+from engine.power.generator_mix.inputs.profiles import HOUSEHOLDS, Calendar
 from engine.power.generator_mix.params import MixParams
-from engine.power.generator_mix.profiles import HOUSEHOLDS, Calendar
-from engine.power.generator_mix.published import calibration
 from engine.problems import InputError
 
 GENERATORS = ("chp", "pv", "wind")

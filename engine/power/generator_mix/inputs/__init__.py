@@ -1,0 +1,1 @@
+"""What follows from the data and the parameters alone: homes, profiles and loss coefficients."""
