@@ -185,6 +185,31 @@ class Variants:
             self._highs.changeRowBounds(index, lower, upper)
 
 
+class GrowingProgramme:
+    """A linear programme for column and row generation: each solve starts from the last basis."""
+
+    def __init__(self) -> None:
+        self._highs, _ = Programme()._model(relax=True)
+
+    def add_variables(self, columns: Any, cost: Floats) -> None:
+        """Variables from zero upward, with their entries in all rows as a sparse matrix."""
+        matrix, count = columns.tocsc().astype(float), len(cost)
+        matrix.eliminate_zeros()
+        entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        self._highs.addCols(count, cost, np.zeros(count), np.full(count, INF), *entries)
+
+    def add_rows(self, rows: Any, lower: ArrayLike, upper: ArrayLike) -> None:
+        matrix, count = rows.tocsr().astype(float), rows.shape[0]
+        entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        self._highs.addRows(count, np.zeros(count) + lower, np.zeros(count) + upper, *entries)
+
+    def solve(self, watch: Watch) -> Solution:
+        """It is meant for solves so short that the caller can look at the clock between them."""
+        watch.check()
+        self._highs.run()
+        return _solution(self._highs, is_mip=False)
+
+
 def _solution(highs: highspy.Highs, is_mip: bool) -> Solution:
     states, nothing = highspy.HighsModelStatus, np.empty(0)
     state, info, found = highs.getModelStatus(), highs.getInfo(), highs.getSolution()

@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 
 import engine
-from engine.power.coincidence.area import Area
 from engine.power.coincidence.catalogue import Catalogue
-from engine.power.coincidence.demand import Demand
+from engine.power.coincidence.inputs.area import Area
 from engine.power.coincidence.model import Case
 from engine.power.coincidence.params import CoincidenceParams
 from engine.power.coincidence.planner import best
 from engine.power.coincidence.published.experiments import unit_case
 from engine.power.coincidence.published.milp import by_milp
+from engine.power.shared.demand import Demand
 from engine.study.progress import Progress
 from tests.benchmarks.harness import measure
 from tests.paths import OPEN_DATA

@@ -8,37 +8,41 @@ import numpy as np
 
 from engine.networks.arrays import Floats
 from engine.power.coincidence import layouts, sizing
-from engine.power.coincidence.area import Area
+from engine.power.coincidence.inputs.area import Area
 from engine.power.coincidence.model import Case
+from engine.study.progress import Progress
 
 _SHARES = (1.0, 0.85, 0.7, 0.5, 0.25, 0.0)
 _DROP_PRICES = (0.0, 0.03, 0.1, 0.25, 0.5)
 
 
-def lower_bound(case: Case) -> float:
-    if case.area.ends is None:
-        return _by_rings(case, _spanning_m(case))
-    return max(_by_rings(case, _steiner_m(case.area)), _by_bridges(case))
+def lower_bound(case: Case, progress: Progress) -> float:
+    """Once time has run out, it is only the shortest trench with the thinnest cable."""
+    on_streets = case.area.ends is not None
+    trench_m = _steiner_m(case.area) if on_streets else _spanning_m(case, progress)
+    if progress.out_of_time():
+        return case.net.price[0] * trench_m
+    by_rings = _by_rings(case, trench_m)
+    return max(by_rings, _by_bridges(case, progress)) if on_streets else by_rings
 
 
-def _spanning_m(case: Case) -> float:
+def _spanning_m(case: Case, progress: Progress) -> float:
     """The shortest tree with as many feeders as capacity demands, by a reward for each feeder."""
     length, homes = case.area.length_m, np.arange(1, case.area.size)
     feeders = math.ceil(case.area.homes / layouts.most_homes_on_a_feeder(case))
     low, high, reward, best = 0.0, float(length[0].max()), 0.0, 0.0
-    rewarded = length.copy()
     for _ in range(8):
-        rewarded[0] = length[0] - reward
-        parent = layouts.prim(rewarded)
+        parent = layouts.prim(length, reward=reward) if reward else layouts.spanning_tree(case.area)
         missing = feeders - np.count_nonzero(parent == 0)
         best = max(best, length[parent[1:], homes].sum() + reward * missing)
-        if missing == 0 or (missing < 0 and reward == 0):
+        if missing == 0 or (missing < 0 and reward == 0) or progress.out_of_time():
             break
         low, high = (reward, high) if missing > 0 else (low, reward)
         reward = (low + high) / 2
     return best
 
 
+@layouts.per_area
 def _steiner_m(area: Area) -> float:
     """A bound on the length of trench along streets: all bridges, and part of the loops."""
     assert area.ends is not None
@@ -63,7 +67,7 @@ def _most_left_out_m(area: Area) -> float:
     return total - nx.minimum_spanning_tree(loops).size("weight")
 
 
-def _by_bridges(case: Case) -> float:
+def _by_bridges(case: Case, progress: Progress) -> float:
     """A route on no loop has a known flow. Size those, with the loops free of drop and material."""
     area = case.area
     tree = case.tree(layouts.prim(area.length_m, 1.0))
@@ -72,7 +76,7 @@ def _by_bridges(case: Case) -> float:
     choice = sizing.choice(case, replace(tree, flow_kw=tree.flow_kw * ~free))
     choice.cost[free] = 0
     loops_m = max(_steiner_m(area) - tree.length_m[~free].sum(), 0)
-    bridges = choice.bound(choice.drop_prices())
+    bridges = choice.bound(choice.drop_prices(progress))
     return bridges + case.net.price[0] * loops_m
 
 

@@ -47,16 +47,21 @@ def capacity_kw(params: CoincidenceParams, section: Floats, ampacity: Floats, kv
     }[params.convention]
 
 
+def cable_prices(params: CoincidenceParams) -> tuple[Floats, Floats]:
+    """The cross-sections in rising order, and the price of a metre of each."""
+    types = sorted(params.cable_types, key=lambda cable: cable.cross_section_mm2)
+    section = np.array([cable.cross_section_mm2 for cable in types])
+    own = np.array([cable.price_per_m for cable in types], float)
+    return section, np.where(np.isnan(own), params.material_cost_per_m_mm2 * section, own)
+
+
 def catalogue(params: CoincidenceParams, kv: float, most_parallel: int = 1) -> Catalogue:
     if params.convention == "unitless":
         section = ampacity = price = np.arange(1, 11) / 10
         trench, laying, drop_factor, max_drop = 1.0, 0.0, 1.0, 1.0
     else:
-        types = sorted(params.cable_types, key=lambda cable: cable.cross_section_mm2)
-        section = np.array([cable.cross_section_mm2 for cable in types])
-        ampacity = np.array([cable.ampacity_a for cable in types])
-        own = np.array([cable.price_per_m for cable in types], float)
-        price = np.where(np.isnan(own), params.material_cost_per_m_mm2 * section, own)
+        section, price = cable_prices(params)
+        ampacity = np.sort([cable.ampacity_a for cable in params.cable_types])  # it rises with them
         trench, laying = params.trench_cost_per_m, params.extra_cable_cost_per_m
         volts = params.resistivity_ohm_mm2_per_m / kv
         volts *= 1 if params.convention == "physical" else math.sqrt(3)

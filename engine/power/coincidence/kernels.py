@@ -1,8 +1,11 @@
 # ruff: noqa: NPY002 (numba keeps this generator per thread, and compiles it quickly)
-"""Compiled loops of the layout searches: flows, quick sizing, and moves.
+"""Compiled loops of the layout search: flows, quick sizing, and annealing.
 
 A layout is an array of parents, with -1 for the transformer. Feeders are independent, so a move
-is priced on the vertices of the one or two that it touches.
+is priced on the one or two that it touches. It passes three tests, each dearer than the last: the
+trench that it adds, an estimate of its cables in two passes, and a sizing that keeps every limit.
+
+A drop is the sum of length * flow / cross-section along a path. The allowance is in the same unit.
 """
 
 import math
@@ -14,42 +17,77 @@ from numba import njit
 from engine.networks.arrays import Flags, Floats, Ints
 
 RUSCK, NICKEL_BRAUNSTEIN, UNIFORM = range(3)
-_TINY = 1e-12
+TINY = 1e-12
+# For kernels that allocate nothing. Counting references to all the arrays of their arguments at
+# every call would take most of the time.
+in_place = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload]
+
+# The moves, by the upper end of their share of a random number from 0 to 1. The rest are swaps.
+_REHANG, _MOVE_BEHIND, _MOVE_BEFORE = 0.6, 0.72, 0.88
+_STARTING_SHARE = 0.5  # of the estimated prices on drop, at which sizing starts
+_TRIMMED_AT_MOST = 1.01  # trimming seldom saves more than a hundredth
 
 
 class Net(NamedTuple):
-    length: Floats
+    """One area under one demand. An option is some equal cables in one trench."""
+
+    length: Floats  # between any two vertices
     is_home: Flags
     peak: Floats
-    form: int
-    limit: float
+    form: int  # of the coincidence curve
+    limit: float  # the coincidence factor of very many homes
     devices: Floats  # added load, by the number of homes
     feed_in: float  # per home
-    price: Floats  # per option, rising
+    price: Floats  # per metre of each option, rising
     area: Floats
     capacity: Floats
-    allowance: float  # the most for the sum of length * flow / area on any path
+    allowance: float
 
 
 class Work(NamedTuple):
-    """Scratch arrays. The first five describe the trenches in use, leaves first."""
+    """Scratch arrays, for one thread."""
 
-    vertex: Ints  # at the trench's far end
+    # Per trench in use, leaves first:
+    vertex: Ints  # at its far end
     up: Ints  # the trench before it; -1 at the transformer
     length: Floats
     flow: Floats
     option: Ints
-    ints: Ints
-    floats: Floats
+    worst_drop: Floats  # from the transformer to any leaf behind it
+    leaves_over: Floats  # the leaves behind it whose drop is too large
+    first: Ints  # the first trench of its feeder
+    weight: Floats  # see `_price_drops`
+    weights_behind: Floats  # the sum of the squared weights of the next trenches
+    drop_price: Floats
+    estimate: Floats  # of its whole feeder's cost, at a feeder's first trench
+    priced_cost: Floats  # likewise, with drop at its price
+    # Per vertex, for `trace`:
+    children_left: Ints
+    leads_home: Flags
+    trench: Ints  # that ends at it
+    homes: Ints  # with load, on it and behind it
+    peak_sum: Floats
+    peak_squares: Floats
 
 
 def workspace(size: int) -> Work:
-    vertex, up, option = (np.empty(size, np.int64) for _ in range(3))
-    ints, floats = np.empty((3, size), np.int64), np.empty((3, size))
-    return Work(vertex, up, np.empty(size), np.empty(size), option, ints, floats)
+    dtypes = {Ints: np.int64, Floats: np.float64, Flags: np.bool_}
+    return Work._make(np.zeros(size, dtypes[kind]) for kind in Work.__annotations__.values())
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+class Walk(NamedTuple):
+    """The state of an annealing run. Arrays are per vertex."""
+
+    parent: Ints
+    trial: Ints  # equal to `parent` between moves
+    best: Ints
+    feeder: Ints  # the first vertex of its feeder
+    paid: Floats  # for the trench that ends at it
+    estimate: Floats  # of the feeder that starts at it
+    members: Ints  # scratch: the vertices of the feeders that a move touches
+
+
+@in_place
 def joint_flow(net: Net, homes: int, total: float, squares: float) -> float:
     """From the number of homes with load, the sum of their peaks and that of the squares."""
     if homes == 0:
@@ -63,209 +101,258 @@ def joint_flow(net: Net, homes: int, total: float, squares: float) -> float:
     return max(own + net.devices[homes], net.feed_in * homes)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@in_place
 def trace(net: Net, parent: Ints, members: Ints, count: int, work: Work) -> int:
-    """Describe in `work` the trenches of whole feeders that lead to a home; return how many."""
-    waiting, homes, place = work.ints[0], work.ints[1], work.ints[2]
-    total, squares = work.floats[0], work.floats[1]
-    waiting[0] = homes[0] = 0
-    total[0] = squares[0] = 0.0
+    """List in `work` the trenches that lead to a home, and return how many they are.
+
+    The first `count` of `members` are the vertices of whole feeders. Each is finished as soon as
+    all its children are, which puts the leaves first.
+    """
+    work.children_left[0] = 0
     for at in range(count):
-        v = members[at]
-        waiting[v], homes[v], place[v] = 0, net.peak[v] > 0, net.is_home[v]
-        total[v], squares[v] = net.peak[v], net.peak[v] * net.peak[v]
+        vertex = members[at]
+        peak = net.peak[vertex]
+        work.children_left[vertex] = 0
+        work.leads_home[vertex] = net.is_home[vertex]
+        work.homes[vertex] = peak > 0
+        work.peak_sum[vertex] = peak
+        work.peak_squares[vertex] = peak * peak
     for at in range(count):
-        waiting[parent[members[at]]] += 1
+        work.children_left[parent[members[at]]] += 1
     used = 0
     for at in range(count):
-        v = members[at]
-        while v != 0 and waiting[v] == 0:
-            p = parent[v]
-            waiting[v] = -1
-            waiting[p] -= 1
-            if place[v]:  # until its turn, `place` says whether a home lies behind a vertex
-                place[p], place[v] = 1, used
-                work.vertex[used], work.length[used] = v, net.length[p, v]
-                work.flow[used] = joint_flow(net, homes[v], total[v], squares[v])
-                homes[p] += homes[v]
-                total[p] += total[v]
-                squares[p] += squares[v]
+        vertex = members[at]
+        while vertex != 0 and work.children_left[vertex] == 0:
+            above = parent[vertex]
+            work.children_left[vertex] = -1  # finished
+            work.children_left[above] -= 1
+            if work.leads_home[vertex]:
+                homes = work.homes[vertex]
+                total = work.peak_sum[vertex]
+                squares = work.peak_squares[vertex]
+                work.trench[vertex] = used
+                work.vertex[used] = vertex
+                work.length[used] = net.length[above, vertex]
+                work.flow[used] = joint_flow(net, homes, total, squares)
                 used += 1
-            v = p
-    place[0] = -1
-    for e in range(used):
-        work.up[e] = place[parent[work.vertex[e]]]
+                work.leads_home[above] = True
+                work.homes[above] += homes
+                work.peak_sum[above] += total
+                work.peak_squares[above] += squares
+            vertex = above
+    work.trench[0] = -1
+    for trench in range(used):
+        work.up[trench] = work.trench[parent[work.vertex[trench]]]
     return used
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def _worst_drops(net: Net, work: Work, used: int) -> float:
-    """Put in `floats[0]` the worst drop at any leaf behind each trench; return the worst of all."""
-    worst, violating, up = work.floats[0], work.floats[1], work.up
-    for e in range(used - 1, -1, -1):
-        own = work.length[e] * work.flow[e] / net.area[work.option[e]]
-        worst[e], violating[e] = own + (worst[up[e]] if up[e] >= 0 else 0.0), 0.0
+@in_place
+def worst_drops(net: Net, work: Work, used: int) -> float:
+    """Fill `worst_drop` and `leaves_over` for the present options, and return the worst of all."""
+    worst, leaves_over = work.worst_drop, work.leaves_over
+    for trench in range(used - 1, -1, -1):
+        up = work.up[trench]
+        own = work.length[trench] * work.flow[trench] / net.area[work.option[trench]]
+        worst[trench] = own + (worst[up] if up >= 0 else 0.0)
+        leaves_over[trench] = 0.0
     overall = 0.0
-    for e in range(used):
-        if violating[e] == 0 and worst[e] > net.allowance:
-            violating[e] = 1.0
-        if up[e] >= 0:
-            worst[up[e]] = max(worst[up[e]], worst[e])
-            violating[up[e]] += violating[e]
+    for trench in range(used):
+        up = work.up[trench]
+        if leaves_over[trench] == 0 and worst[trench] > net.allowance:
+            leaves_over[trench] = 1.0
+        if up >= 0:
+            worst[up] = max(worst[up], worst[trench])
+            leaves_over[up] += leaves_over[trench]
         else:
-            overall = max(overall, worst[e])
+            overall = max(overall, worst[trench])
     return overall
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def _thinner(net: Net, work: Work, e: int) -> tuple[int, float]:
+@in_place
+def thinner(net: Net, work: Work, trench: int) -> tuple[int, float]:
     """The next cheaper option that carries a trench's flow, or -1, and the drop that it adds."""
-    now = work.option[e]
-    for k in range(now - 1, -1, -1):
-        if net.capacity[k] >= work.flow[e]:
-            return k, work.length[e] * work.flow[e] * (1 / net.area[k] - 1 / net.area[now])
+    now, flow = work.option[trench], work.flow[trench]
+    for option in range(now - 1, -1, -1):
+        if net.capacity[option] >= flow:
+            return option, work.length[trench] * flow * (1 / net.area[option] - 1 / net.area[now])
     return -1, np.inf
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def _thicker(net: Net, work: Work, e: int) -> int:
-    now = work.option[e]
-    for k in range(now + 1, len(net.price)):
-        if net.capacity[k] >= work.flow[e] and net.area[k] > net.area[now]:
-            return k
+@in_place
+def _thicker(net: Net, work: Work, trench: int) -> int:
+    """The cheapest option that is thicker than a trench's own and carries its flow, or -1."""
+    now = work.option[trench]
+    for option in range(now + 1, len(net.price)):
+        if net.capacity[option] >= work.flow[trench] and net.area[option] > net.area[now]:
+            return option
     return -1
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def _thermal_minimum(net: Net, work: Work, used: int) -> float:
+@in_place
+def thermal_minimum(net: Net, work: Work, used: int) -> float:
     """Give each trench the cheapest option that carries its flow, and return the cost."""
     cost = 0.0
-    for e in range(used):
-        k = 0
-        while net.capacity[k] < work.flow[e]:
-            k += 1
-            if k == len(net.price):
+    for trench in range(used):
+        option = 0
+        while net.capacity[option] < work.flow[trench]:
+            option += 1
+            if option == len(net.price):
                 return np.inf
-        work.option[e] = k
-        cost += work.length[e] * net.price[k]
+        work.option[trench] = option
+        cost += work.length[trench] * net.price[option]
     return cost
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@in_place
+def _price_drops(net: Net, work: Work, used: int) -> None:
+    """Fill `drop_price` with what a unit of drop would be worth if cables came in any size.
+
+    A subtree that may drop d then costs weight² / d in metal. Weights add along a path, and their
+    squares add between branches, which share the price of the trench before them in that ratio.
+    """
+    per_mm2 = max((net.price[-1] - net.price[0]) / (net.area[-1] - net.area[0] + TINY), 0.0)
+    for trench in range(used):
+        work.weights_behind[trench] = 0.0
+    for trench in range(used):
+        own = work.length[trench] * math.sqrt(per_mm2 * work.flow[trench])
+        work.weight[trench] = own + math.sqrt(work.weights_behind[trench])
+        if work.up[trench] >= 0:
+            work.weights_behind[work.up[trench]] += work.weight[trench] ** 2
+    for trench in range(used - 1, -1, -1):
+        up, square = work.up[trench], work.weight[trench] ** 2
+        if up < 0:
+            work.drop_price[trench] = square / net.allowance**2
+        else:
+            work.drop_price[trench] = (
+                work.drop_price[up] * square / (work.weights_behind[up] + TINY)
+            )
+
+
+@in_place
+def _cheapest_at(net: Net, option: int, flow: float, drop_price: float) -> tuple[int, float]:
+    """From `option` upward, the first that is cheapest per metre with its drop at a price."""
+    least = net.price[option] + drop_price * flow / net.area[option]
+    for other in range(option + 1, len(net.price)):
+        if net.capacity[other] >= flow and net.area[other] > net.area[option]:
+            priced = net.price[other] + drop_price * flow / net.area[other]
+            if priced >= least:
+                break
+            option, least = other, priced
+    return option, least
+
+
+@in_place
+def estimate_cost(net: Net, work: Work, used: int) -> float:
+    """Nearly a lower bound on the cost: the limit on drop is replaced by a price (Lagrange).
+
+    It leaves the thermal minimum in `option`, and each feeder's part in `estimate`.
+    """
+    if thermal_minimum(net, work, used) == np.inf:
+        return np.inf
+    _price_drops(net, work, used)
+    for trench in range(used - 1, -1, -1):
+        up, option, drop_price = work.up[trench], work.option[trench], work.drop_price[trench]
+        first = trench if up < 0 else work.first[up]
+        work.first[trench] = first
+        work.estimate[trench] = 0.0
+        work.priced_cost[trench] = -drop_price * net.allowance
+        _, per_m = _cheapest_at(net, option, work.flow[trench], drop_price)
+        work.estimate[first] += work.length[trench] * net.price[option]
+        work.priced_cost[first] += work.length[trench] * per_m
+    total = 0.0
+    for trench in range(used):
+        if work.up[trench] < 0:
+            work.estimate[trench] = max(work.estimate[trench], work.priced_cost[trench])
+            total += work.estimate[trench]
+    return total
+
+
+@in_place
 def size_by_ratio(net: Net, work: Work, used: int, ceiling: float) -> float:
     """Thicken where a unit of money removes most excess drop, then trim. Returns the cost.
 
-    Gives up, with an infinite cost, once that is clearly above `ceiling`.
+    It goes on from a finite `estimate_cost`. Once the cost is clearly above `ceiling`, it gives
+    up and returns infinity.
     """
-    worst, violating, option = work.floats[0], work.floats[1], work.option
-    cost = _thermal_minimum(net, work, used)
-    if cost > ceiling or cost == np.inf:
-        return np.inf
-    thickened = False
-    while _worst_drops(net, work, used) > net.allowance:
-        best, best_k, best_ratio = -1, -1, 0.0
-        for e in range(used):
-            k = _thicker(net, work, e) if violating[e] > 0 else -1
-            if k >= 0:
-                saved = work.length[e] * work.flow[e] * (1 / net.area[option[e]] - 1 / net.area[k])
-                ratio = min(saved, worst[e] - net.allowance) * math.sqrt(violating[e])
-                ratio /= work.length[e] * (net.price[k] - net.price[option[e]]) + _TINY
-                if ratio > best_ratio:
-                    best, best_k, best_ratio = e, k, ratio
-        if best < 0 or cost > 1.01 * ceiling:
-            return np.inf
-        cost += work.length[best] * (net.price[best_k] - net.price[option[best]])
-        option[best], thickened = best_k, True
-    while thickened:
-        best, best_k, best_saving = -1, -1, 0.0
-        for e in range(used):
-            k, added = _thinner(net, work, e)
-            if worst[e] + added <= net.allowance:
-                saving = work.length[e] * (net.price[option[e]] - net.price[k])
-                if saving > best_saving:
-                    best, best_k, best_saving = e, k, saving
-        if best < 0:
-            break
-        option[best] = best_k
-        cost -= best_saving
-        _worst_drops(net, work, used)
-    return cost
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def size_by_peca(net: Net, work: Work, used: int) -> float:
-    """Pairwise edge capacity adjustment, for options that rise in area. Returns the cost."""
-    if _thermal_minimum(net, work, used) == np.inf:
-        return np.inf
-    path, on_path, inner = work.ints[0], work.ints[1], work.ints[2]
-    area, flow, option = net.area, work.flow, work.option
-    for e in range(used):
-        inner[e] = 0
-    for leaf in range(used):
-        if work.up[leaf] >= 0:
-            inner[work.up[leaf]] = 1
-        if inner[leaf]:
-            continue
-        depth, moment, drop, e = 0, 0.0, 0.0, leaf
-        while e >= 0:
-            path[depth] = e
-            moment += work.length[e] * flow[e]
-            depth, e = depth + 1, work.up[e]
-        for d in range(depth):
-            e, k = path[d], 0
-            while net.capacity[k] < flow[e] or area[k] * net.allowance < moment:
-                k += 1
-                if k == len(area):
-                    return np.inf
-            on_path[e] = k
-            drop += work.length[e] * flow[e] / area[k]
-        for d in range(depth // 2):
-            near, far = path[depth - 1 - d], path[d]
-            near_moment, far_moment = work.length[near] * flow[near], work.length[far] * flow[far]
-            rest = drop - near_moment / area[on_path[near]] - far_moment / area[on_path[far]]
-            target, least_miss = math.sqrt(flow[near] / (flow[far] + _TINY)), np.inf
-            first_r, last_s = on_path[near], on_path[far]
-            for r in range(first_r, len(area)):
-                for s in range(last_s + 1):
-                    after = rest + near_moment / area[r] + far_moment / area[s]
-                    miss = abs(area[r] / area[s] - target)
-                    fits = net.capacity[s] >= flow[far] and after <= net.allowance
-                    if fits and miss < least_miss - _TINY:
-                        on_path[near], on_path[far], least_miss, drop = r, s, miss, after
-        for d in range(depth):
-            option[path[d]] = max(option[path[d]], on_path[path[d]])
-
-    _worst_drops(net, work, used)
+    worst_drops(net, work, used)
     cost = 0.0
-    for e in range(used):
-        k, added = _thinner(net, work, e)
-        while work.floats[0, e] + added <= net.allowance:
-            option[e] = k
-            _worst_drops(net, work, used)
-            k, added = _thinner(net, work, e)
-        cost += work.length[e] * net.price[option[e]]
-    return cost
+    for trench in range(used):
+        option = work.option[trench]
+        if work.leaves_over[trench]:
+            drop_price = _STARTING_SHARE * work.drop_price[trench]
+            option, _ = _cheapest_at(net, option, work.flow[trench], drop_price)
+            work.option[trench] = option
+        cost += work.length[trench] * net.price[option]
+    while worst_drops(net, work, used) > net.allowance:
+        cost += _thicken_one(net, work, used)
+        if cost == np.inf or cost > _TRIMMED_AT_MOST * ceiling:
+            return np.inf
+    while True:
+        saving = _trim_one(net, work, used)
+        if saving == 0:
+            return cost
+        cost -= saving
+        worst_drops(net, work, used)
 
 
-@njit(cache=True, nogil=True)
-def _feeder_of(parent: Ints, v: int) -> int:
-    while parent[v] > 0:
-        v = parent[v]
-    return v
+@in_place
+def _thicken_one(net: Net, work: Work, used: int) -> float:
+    """Take the step with the best ratio, and return its cost; infinity if there is none."""
+    best_trench = best_option = -1
+    best_ratio, best_cost = 0.0, np.inf
+    for trench in range(used):
+        option = _thicker(net, work, trench) if work.leaves_over[trench] else -1
+        if option < 0:
+            continue
+        now, length = work.option[trench], work.length[trench]
+        saved = length * work.flow[trench] * (1 / net.area[now] - 1 / net.area[option])
+        useful = min(saved, work.worst_drop[trench] - net.allowance)
+        cost = length * (net.price[option] - net.price[now])
+        ratio = useful * math.sqrt(work.leaves_over[trench]) / (cost + TINY)
+        if ratio > best_ratio:
+            best_trench, best_option = trench, option
+            best_ratio, best_cost = ratio, cost
+    if best_trench >= 0:
+        work.option[best_trench] = best_option
+    return best_cost
 
 
-@njit(cache=True, nogil=True)
-def _gather(feeder: Ints, first: int, second: int, members: Ints) -> int:
+@in_place
+def _trim_one(net: Net, work: Work, used: int) -> float:
+    """Take the step down that saves most within the allowance, and return the saving, or 0."""
+    best_trench = best_option = -1
+    best_saving = 0.0
+    for trench in range(used):
+        option, added = thinner(net, work, trench)
+        if work.worst_drop[trench] + added <= net.allowance:
+            saving = work.length[trench] * (net.price[work.option[trench]] - net.price[option])
+            if saving > best_saving:
+                best_trench, best_option = trench, option
+                best_saving = saving
+    if best_trench >= 0:
+        work.option[best_trench] = best_option
+    return best_saving
+
+
+@in_place
+def feeder_of(parent: Ints, vertex: int) -> int:
+    while parent[vertex] > 0:
+        vertex = parent[vertex]
+    return vertex
+
+
+@in_place
+def gather(feeder: Ints, one: int, other: int, members: Ints) -> int:
     """List the vertices of the feeders of two vertices, and return how many they are."""
+    first, second = feeder[one], feeder[other]
     count = 0
-    for v in range(1, len(feeder)):
-        if feeder[v] == feeder[first] or feeder[v] == feeder[second]:
-            members[count] = v
-            count += 1
+    for vertex in range(1, len(feeder)):
+        members[count] = vertex  # kept only if the count moves on, which spares a branch
+        count += (feeder[vertex] == first) | (feeder[vertex] == second)
     return count
 
 
-@njit(cache=True, nogil=True)
+@in_place
 def rehang(parent: Ints, cut: int, head: int, onto: int) -> None:
     """Cut above `cut`, and hang what comes loose on `onto` by its vertex `head`."""
     while onto != cut:
@@ -274,135 +361,142 @@ def rehang(parent: Ints, cut: int, head: int, onto: int) -> None:
         onto, head = head, above
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def best_rehanging(net: Net, parent: Ints, moves: Ints, work: Work) -> tuple[int, float]:
-    """Of rows (cut, head, onto), the one after which PECA finds the least cost, and that cost."""
-    size = len(parent)
-    trial, feeder, members = parent.copy(), parent.copy(), parent.copy()
-    feeder_cost = np.zeros(size)
-    for v in range(size):
-        feeder[v] = _feeder_of(parent, v)
-    for v in range(1, size):
-        if parent[v] == 0:
-            count = _gather(feeder, v, v, members)
-            feeder_cost[v] = size_by_peca(net, work, trace(net, parent, members, count, work))
-    best, least = -1, np.inf
-    for move in range(len(moves)):
-        cut, head, onto = moves[move, 0], moves[move, 1], moves[move, 2]
-        count = _gather(feeder, cut, onto, members)
-        rehang(trial, cut, head, onto)
-        cost = size_by_peca(net, work, trace(net, trial, members, count, work))
-        for v in range(size):
-            trial[v] = parent[v]
-            if v != feeder[cut] and v != feeder[onto]:
-                cost += feeder_cost[v]
-        if cost < least:
-            best, least = move, cost
-    return best, least
-
-
-@njit(cache=True, nogil=True)
-def _propose(trial: Ints, v: int, p: int, members: Ints, count: int, on_streets: bool) -> bool:
-    """Change `trial` by a random move that brings v next to p; False if there is none."""
+@in_place
+def _propose(walk: Walk, count: int, vertex: int, partner: int, on_streets: bool) -> None:
+    """Change `trial` by a random move that brings a vertex next to its partner."""
+    trial, members = walk.trial, walk.members
     draw = 0.0 if on_streets else np.random.random()
-    if draw < 0.6:
-        return _random_rehanging(trial, v, p, on_streets)
-    if draw < 0.88 or p == 0:  # lift v out, and put it back behind p or before it
-        for at in range(count):
-            if trial[members[at]] == v:
-                trial[members[at]] = trial[v]
-        if draw < 0.72 or p == 0:
-            trial[v] = p
+    if draw < _REHANG:
+        _join_and_cut(trial, vertex, partner, on_streets)
+    elif draw < _MOVE_BEFORE or partner == 0:
+        for at in range(count):  # lift the vertex out
+            if trial[members[at]] == vertex:
+                trial[members[at]] = trial[vertex]
+        if draw < _MOVE_BEHIND or partner == 0:
+            trial[vertex] = partner
         else:
-            trial[v], trial[p] = trial[p], v
-        return True
-    trial[v], trial[p] = trial[p], trial[v]
-    for at in range(count):
-        u = members[at]
-        if trial[u] == v or trial[u] == p:
-            trial[u] = v + p - trial[u]
-    return True
+            trial[vertex] = trial[partner]
+            trial[partner] = vertex
+    else:
+        trial[vertex], trial[partner] = trial[partner], trial[vertex]
+        for at in range(count):
+            if trial[members[at]] == vertex:
+                trial[members[at]] = partner
+            elif trial[members[at]] == partner:
+                trial[members[at]] = vertex
 
 
-@njit(cache=True, nogil=True)
-def _random_rehanging(trial: Ints, v: int, p: int, anywhere: bool) -> bool:
-    """Join v to p, and cut the loop that this closes somewhere on v's side."""
-    near, far = v, p
-    while near != far:  # both walk to the root and swap, so they meet where their paths join
-        near = trial[near] if near != 0 else p
-        far = trial[far] if far != 0 else v
-    steps, cut = 0, v
-    while cut != near:
-        steps, cut = steps + 1, trial[cut]
+@in_place
+def _join_and_cut(trial: Ints, vertex: int, partner: int, anywhere: bool) -> None:
+    """Join a vertex to its partner, and cut the loop that this closes on the vertex's side."""
+    one, other = vertex, partner
+    while one != other:  # both walk to the root and swap, so they meet where their paths join
+        one = trial[one] if one != 0 else partner
+        other = trial[other] if other != 0 else vertex
+    steps, cut = 0, vertex
+    while cut != one:
+        cut = trial[cut]
+        steps += 1
     if steps == 0:
-        return False
-    cut = v
+        return
+    cut = vertex
     if anywhere or np.random.random() < 0.5:
         for _ in range(int(np.random.random() * steps)):
             cut = trial[cut]
-    rehang(trial, cut, v, p)
-    return True
+    rehang(trial, cut, vertex, partner)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def anneal(
-    net: Net,
-    parent: Ints,
-    best: Ints,
-    least: float,
-    pairs: Ints,
-    temperatures: Floats,
-    on_streets: bool,
-    seed: int,
-    work: Work,
-) -> float:
-    """Try a move per temperature on the feasible layout `parent`, joining one of `pairs`.
+@in_place
+def _accept(net: Net, walk: Walk, count: int, work: Work, used: int) -> None:
+    """Make the trial the layout. `work` holds the sized trenches of the feeders that change."""
+    for at in range(count):
+        vertex = walk.members[at]
+        walk.parent[vertex] = walk.trial[vertex]
+        walk.feeder[vertex] = feeder_of(walk.trial, vertex)
+        walk.paid[vertex] = walk.estimate[vertex] = 0.0
+    for trench in range(used):
+        vertex = work.vertex[trench]
+        walk.paid[vertex] = work.length[trench] * net.price[work.option[trench]]
+        walk.estimate[vertex] = work.estimate[trench]
 
-    `best` holds the cheapest layout seen and `least` its cost, whose new value is returned.
-    """
-    np.random.seed(seed)
-    size = len(parent)
-    trial, feeder, members = parent.copy(), parent.copy(), parent.copy()
-    paid, total = np.zeros(size), 0.0
-    for v in range(size):
-        feeder[v] = _feeder_of(parent, v)
-    for v in range(1, size):
-        if parent[v] == 0:
-            used = trace(net, parent, members, _gather(feeder, v, v, members), work)
-            total += size_by_ratio(net, work, used, np.inf)
-            for e in range(used):
-                paid[work.vertex[e]] = work.length[e] * net.price[work.option[e]]
 
-    for temperature in temperatures:
+@in_place
+def start_walk(net: Net, walk: Walk, work: Work) -> None:
+    """Fill the rest of a walk whose `parent`, `trial` and `best` hold one feasible layout."""
+    for vertex in range(len(walk.parent)):
+        walk.feeder[vertex] = feeder_of(walk.parent, vertex)
+    for vertex in range(1, len(walk.parent)):
+        if walk.parent[vertex] == 0:
+            count = gather(walk.feeder, vertex, vertex, walk.members)
+            used = trace(net, walk.parent, walk.members, count, work)
+            estimate_cost(net, work, used)
+            size_by_ratio(net, work, used, np.inf)
+            _accept(net, walk, count, work, used)
+
+
+class Step(NamedTuple):
+    """Some moves at one temperature."""
+
+    moves: int
+    temperature: float
+    seed: int
+    on_streets: bool
+    # How much a move is hoped to save, as shares: of what its feeders pay beyond the thinnest
+    # cable, and of what they pay beyond their estimate. A move that needs more is not sized.
+    cable_hope: float
+    estimate_hope: float
+
+
+@in_place
+def _try_move(net: Net, walk: Walk, count: int, work: Work, step: Step) -> float:
+    """Accept the trial if its cost allows, by the Metropolis rule. Returns the change in cost."""
+    paid = estimate = length_m = added_m = 0.0
+    changed = False
+    for at in range(count):
+        vertex = walk.members[at]
+        old, new = walk.parent[vertex], walk.trial[vertex]
+        paid += walk.paid[vertex]
+        estimate += walk.estimate[vertex]
+        length_m += net.length[vertex, old]
+        if new != old:
+            added_m += net.length[vertex, new] - net.length[vertex, old]
+            changed = True
+    if not changed:
+        return 0.0
+    margin = -step.temperature * math.log(1 - np.random.random())
+    # Along streets, routes that lead to no home are not dug, so lengths say little.
+    hoped = step.cable_hope * (paid - net.price[0] * length_m)
+    if not step.on_streets and net.price[0] * added_m > margin + hoped:
+        return 0.0
+    used = trace(net, walk.trial, walk.members, count, work)
+    if estimate_cost(net, work, used) > estimate + margin + step.estimate_hope * (paid - estimate):
+        return 0.0
+    cost = size_by_ratio(net, work, used, paid + margin)
+    if cost > paid + margin:
+        return 0.0
+    _accept(net, walk, count, work, used)
+    return cost - paid
+
+
+@in_place
+def anneal(net: Net, walk: Walk, work: Work, pairs: Ints, step: Step, least: float) -> float:
+    """Try moves that each join one of `pairs`. `least` is the cost of `best`; returns it anew."""
+    np.random.seed(step.seed)
+    total = 0.0
+    for paid in walk.paid:
+        total += paid
+    for _ in range(step.moves):
         pair = int(np.random.random() * len(pairs))
-        v, p = pairs[pair, 0], pairs[pair, 1]
-        if on_streets and (parent[v] == p or parent[p] == v):
+        vertex, partner = pairs[pair, 0], pairs[pair, 1]
+        if step.on_streets and (walk.parent[vertex] == partner or walk.parent[partner] == vertex):
             continue
-        count = _gather(feeder, v, p, members)
-        if not _propose(trial, v, p, members, count, on_streets):
-            continue
-        before, added_m, changed = 0.0, 0.0, False
+        count = gather(walk.feeder, vertex, partner, walk.members)
+        _propose(walk, count, vertex, partner, step.on_streets)
+        total += _try_move(net, walk, count, work, step)
         for at in range(count):
-            u = members[at]
-            before += paid[u]
-            if trial[u] != parent[u]:
-                added_m += net.length[u, trial[u]] - net.length[u, parent[u]]
-                changed = True
-        margin = -temperature * math.log(1 - np.random.random())
-        if changed and (on_streets or added_m * net.price[0] <= margin + before / 4):
-            used = trace(net, trial, members, count, work)
-            after = size_by_ratio(net, work, used, before + margin)
-            if after <= before + margin:
-                total += after - before
-                for at in range(count):
-                    u = members[at]
-                    parent[u], feeder[u], paid[u] = trial[u], _feeder_of(trial, u), 0.0
-                for e in range(used):
-                    paid[work.vertex[e]] = work.length[e] * net.price[work.option[e]]
-                if total < least:
-                    least = total
-                    for u in range(size):
-                        best[u] = parent[u]
-        for at in range(count):
-            trial[members[at]] = parent[members[at]]
+            walk.trial[walk.members[at]] = walk.parent[walk.members[at]]
+        if total < least:
+            least = total
+            for each in range(len(walk.parent)):
+                walk.best[each] = walk.parent[each]
     return least

@@ -2,21 +2,45 @@
 
 import heapq
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from functools import wraps
+from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from engine.networks.arrays import Floats, Ints
+from engine.power.coincidence.inputs.area import Area
 from engine.power.coincidence.model import Case
+from engine.study.progress import Progress
+
+Answer = TypeVar("Answer")
+
+
+def per_area(work: Callable[..., Answer]) -> Callable[..., Answer]:
+    """Remembers answers for as long as their area lives, since all its scenarios need the same."""
+    known: WeakKeyDictionary[Area, dict[tuple[int, ...], Answer]] = WeakKeyDictionary()
+
+    @wraps(work)
+    def remembered(area: Area, *arguments: int) -> Answer:
+        answers = known.setdefault(area, {})
+        if arguments not in answers:
+            answers[arguments] = work(area, *arguments)
+        return answers[arguments]
+
+    return remembered
 
 
 def star(size: int) -> Ints:
     return np.r_[-1, np.zeros(size - 1, np.int64)]
 
 
-def prim(length: Floats, pull: float = 0.0) -> Ints:
-    """The minimum spanning tree; with a `pull` of 1, the tree of shortest paths."""
-    parent, key, way = star(len(length)), length[0].copy(), np.zeros(len(length))
+def prim(length: Floats, pull: float = 0.0, reward: float = 0.0) -> Ints:
+    """The minimum spanning tree; with a `pull` of 1, the tree of shortest paths.
+
+    Each edge at the transformer counts as shorter by `reward`.
+    """
+    parent, key, way = star(len(length)), length[0] - reward, np.zeros(len(length))
     outside = parent == 0
     key[0] = np.inf
     for _ in range(len(length) - 1):
@@ -25,14 +49,6 @@ def prim(length: Floats, pull: float = 0.0) -> Ints:
         offer = pull * way[v] + length[v]
         better = outside & (offer < key)
         key[better], parent[better] = offer[better], v
-    return parent
-
-
-def greedy(length: Floats) -> Ints:
-    """Homes by rising distance to the transformer, each joined to the nearest connected vertex."""
-    parent, order = star(len(length)), np.r_[0, 1 + np.argsort(length[0, 1:], kind="stable")]
-    for at in range(1, len(order)):
-        parent[order[at]] = order[length[order[at], order[:at]].argmin()]
     return parent
 
 
@@ -60,34 +76,26 @@ def esau_williams(length: Floats, most: int) -> Ints:
     return parent
 
 
-def ladder(case: Case) -> Ints:
-    """The spanning tree if it is feasible, else Esau-Williams with ever smaller feeders."""
-    parent, most = prim(case.area.length_m), case.area.size
-    while most > 1 and not case.feasible(parent):
+@per_area
+def spanning_tree(area: Area) -> Ints:
+    return prim(area.length_m)
+
+
+@per_area
+def limited_feeders(area: Area, most: int) -> Ints:
+    return esau_williams(area.length_m, most)
+
+
+def first_feasible(case: Case, most: int, progress: Progress) -> Ints:
+    """Esau-Williams with feeders of `most` homes, halved until it is feasible or the star."""
+    while most > 1:
+        parent = limited_feeders(case.area, most)
+        if case.feasible(parent):
+            return parent
+        progress.check()
         most = math.ceil(most / 2)
-        parent = esau_williams(case.area.length_m, most)
-    return parent
+    return star(case.area.size)
 
 
 def most_homes_on_a_feeder(case: Case) -> int:
     return max(int((case.least_flows_kw() <= case.net.capacity.max()).sum()) - 1, 1)
-
-
-def from_pruefer(code: Sequence[int]) -> Ints:
-    """The tree with this Prüfer code, taking the highest leaf first so that 0 stays the root."""
-    parent = star(len(code) + 2)
-    children = np.bincount(np.array(code, np.int64), minlength=len(parent)).tolist()
-    for onto in code:
-        leaf = max(v for v, count in enumerate(children) if count == 0)
-        parent[leaf], children[leaf] = onto, -1
-        children[onto] -= 1
-    return parent
-
-
-STARTS: dict[str, Callable[[Case], Ints]] = {
-    "ladder": ladder,
-    "mst": lambda case: prim(case.area.length_m),
-    "star": lambda case: star(case.area.size),
-    "greedy": lambda case: greedy(case.area.length_m),
-    "esau_williams": lambda case: esau_williams(case.area.length_m, most_homes_on_a_feeder(case)),
-}

@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.networks.arrays import Flags, Floats, Ints
+from engine.networks.arrays import Floats, Ints
 from engine.power.coincidence import kernels
-from engine.power.coincidence.area import Area
 from engine.power.coincidence.catalogue import Catalogue
-from engine.power.coincidence.demand import Demand
-from engine.solvers import trees
+from engine.power.coincidence.inputs.area import Area
+from engine.power.shared.cable_tree import Tree
+from engine.power.shared.demand import Demand
+from engine.tolerance import is_proven
 
 # A flow or drop exactly at its limit must not fail by rounding.
 SLACK = 1 + 1e-9
@@ -20,33 +21,6 @@ _FORMS = {
     "nickel_braunstein": kernels.NICKEL_BRAUNSTEIN,
     "uniform": kernels.UNIFORM,
 }
-
-
-@dataclass(frozen=True, eq=False)
-class Tree:
-    """The trenches of a layout that lead to a home, leaves first."""
-
-    parent: Ints  # per vertex of the area
-    vertex: Ints  # at each trench's far end
-    up: Ints  # the trench before it; -1 at the transformer
-    length_m: Floats
-    flow_kw: Floats
-
-    def from_source(self, values: Floats | Flags | Ints) -> Floats:
-        """For each trench, the sum over it and all before it."""
-        return trees.sum_above(self.up, range(len(self.up))[::-1], values.astype(float))
-
-    def behind(self, values: Floats | Flags) -> Floats:
-        """For each trench, the sum over it and all behind it."""
-        return trees.sum_below(self.up, range(len(self.up))[::-1], values.astype(float))
-
-    def worst_behind(self, values: Floats) -> Floats:
-        """For each trench, the most over it and all behind it."""
-        return trees.most_below(self.up, range(len(self.up))[::-1], values)
-
-    def feeders(self) -> Ints:
-        """For each trench, the one by which its feeder leaves the transformer."""
-        return self.from_source(np.arange(len(self.up)) * (self.up < 0)).astype(np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +45,7 @@ class Found:
 
     @property
     def proven(self) -> bool:
-        return self.cost <= self.bound * (1 + 1e-8)
+        return is_proven(self.cost, self.bound) if self.design else self.bound == math.inf
 
 
 def cost_of(design: Design | None) -> float:
@@ -113,13 +87,18 @@ class Case:
 
     def flow_kw(self, peaks_kw: Floats) -> float:
         """The load of a cable that feeds homes with these peaks."""
-        homes = int(np.count_nonzero(peaks_kw))
-        return kernels.joint_flow(self.net, homes, peaks_kw.sum(), float(peaks_kw @ peaks_kw))
+        return float(self._flows_kw(peaks_kw)[-1])
 
     def least_flows_kw(self) -> Floats:
         """The least load of any 0, 1, 2, ... homes."""
-        peaks = np.sort(self.area.peak_kw[self.area.is_home])
-        return np.array([self.flow_kw(peaks[:count]) for count in range(len(peaks) + 1)])
+        return self._flows_kw(np.sort(self.area.peak_kw[self.area.is_home]))
+
+    def _flows_kw(self, peaks_kw: Floats) -> Floats:
+        """Of the first 0, 1, 2, ... of these peaks."""
+        peaks = np.r_[0.0, peaks_kw]
+        return self.demand.joint_kw(
+            np.cumsum(1.0 * (peaks > 0)), peaks.cumsum(), (peaks**2).cumsum()
+        )
 
     def tree(self, parent: Ints) -> Tree:
         """It also leaves the tree in `work`, for the compiled sizers."""

@@ -358,8 +358,9 @@ class CoincidenceParams(SearchParams):
     )
     effort: int = param(
         400,
-        "Annealing moves per home",
-        help="More moves take longer and tend to find cheaper networks.",
+        "Search effort",
+        help="The annealing's moves grow in proportion. More take longer and tend to find cheaper "
+        "networks, unless the design is already proven.",
         group=SEARCH_GROUP,
         minimum=1,
         maximum=100_000,

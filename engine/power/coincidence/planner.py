@@ -1,36 +1,24 @@
 """Runs the chosen method on every area, under each of several demands."""
 
 import math
-import os
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from threading import Lock
-from typing import TypeVar
 
-from engine.networks.arrays import Ints
 from engine.networks.homes.model import Homes
-from engine.power.coincidence import bounds, checker, layouts, proofs, sizing
-from engine.power.coincidence.annealing import anneal
-from engine.power.coincidence.area import Area, area_of, transformers
+from engine.power.coincidence import annealing, bounds, layouts, sizing, streets, subsets
 from engine.power.coincidence.catalogue import catalogue
-from engine.power.coincidence.demand import Demand
+from engine.power.coincidence.inputs.area import Area, area_of, transformers
+from engine.power.coincidence.load_bound import bound_by_loads
 from engine.power.coincidence.model import Case, Design, Found, cheapest
 from engine.power.coincidence.params import CoincidenceParams
-from engine.power.coincidence.published import milp
-from engine.power.coincidence.published.improvers import improve
-from engine.problems import InputError
+from engine.power.coincidence.published.methods import by_publication
+from engine.power.shared.demand import Demand
+from engine.study.check import CheckFailed
+from engine.study.parallel import in_parallel
 from engine.study.progress import Progress
+from engine.tolerance import is_crossed
 
-Item = TypeVar("Item")
-Value = TypeVar("Value")
-_MOST_THREADS = 4
-_PULLS = (0.0, 0.3, 0.6, 1.0)
-
-_PROGRAMMES = {
-    "milp": ("mixed-integer programme", milp.MOST_VERTICES, milp.by_milp),
-    "cut_sets": ("cut-set programme", milp.MOST_FOR_CUT_SETS, milp.by_cut_sets),
-}
+_PULLS = (0.0, 0.3, 0.6, 1.0)  # from the spanning tree to the tree of shortest paths
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,35 +34,21 @@ class Plan:
         return self.found.design
 
 
-def in_threads(
-    work: Callable[[Item], Value], items: Sequence[Item], progress: Progress, noun: str
-) -> list[Value]:
-    """The kernels release the interpreter, so threads use several cores."""
-    done, lock = [0], Lock()
-
-    def counted(item: Item) -> Value:
-        progress.check()
-        value = work(item)
-        with lock:
-            done[0] += 1
-            progress.update(done[0] / len(items), f"{done[0]} of {len(items)} {noun} done")
-        return value
-
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
-        return list(pool.map(counted, items))
-
-
 def plan_all(
-    homes: Homes, params: CoincidenceParams, demands: Iterable[Demand], progress: Progress
+    homes: Homes,
+    params: CoincidenceParams,
+    demands: Iterable[Demand],
+    progress: Progress,
+    reported: Demand | None = None,
 ) -> dict[Demand, list[Plan]]:
-    """For each demand, a checked plan per area."""
-    distinct, rows = list(dict.fromkeys(demands)), transformers(homes).tolist()
+    """For each demand, a plan per area. The bound of the `reported` demand gets more work."""
+    distinct = list(dict.fromkeys(demands))
 
-    def plan(row: int) -> list[Plan]:
-        own = progress if len(rows) == 1 else None
-        return plan_area(area_of(homes, row, params), params, distinct, progress, own)
+    def plan(row: int, progress: Progress) -> list[Plan]:
+        return plan_area(area_of(homes, row, params), params, distinct, progress, reported)
 
-    by_area = in_threads(plan, rows, progress, "areas")
+    progress.update(0, "Designing each area's networks")
+    by_area = in_parallel(plan, transformers(homes).tolist(), progress)
     return {demand: [plans[at] for plans in by_area] for at, demand in enumerate(distinct)}
 
 
@@ -83,104 +57,65 @@ def plan_area(
     params: CoincidenceParams,
     demands: Sequence[Demand],
     progress: Progress,
-    shown: Progress | None = None,
+    reported: Demand | None = None,
 ) -> list[Plan]:
     """`best` solves the harshest demand first, and offers every design to all the others."""
     cables = catalogue(params, area.kv, 1 if area.ends is None else params.max_parallel)
     cases = [Case(area, cables, demand) for demand in demands]
-    every = proofs.street_layouts(area) if area.ends is not None else None
     found: dict[Case, Found] = {}
-    for case in sorted(cases, key=lambda case: -case.flow_kw(area.peak_kw)):
-        if shown:
-            shown.update(len(found) / len(cases), f"Network {len(found) + 1} of {len(cases)}")
+    for done, case in enumerate(sorted(cases, key=lambda case: -case.flow_kw(area.peak_kw))):
+        part = progress.part(done / len(cases), (done + 1) / len(cases))
+        part.update(0)
         if params.method == "best":
             offers = [one.design for one in found.values() if one.design]
-            found[case] = best(case, params, progress, offers, every)
+            found[case] = best(case, params, part, offers)
         else:
-            found[case] = by_publication(case, params, progress)
+            found[case] = by_publication(case, params, part)
     plans = []
     for case in cases:
-        design = found[case].design
+        design, bound = found[case].design, found[case].bound
         if params.method == "best":
             design = cheapest(design, *(case.adopt(one.design) for one in found.values()))
-        if design:
-            _check(case, design, params)
-        plans.append(Plan(case, Found(design, min(found[case].bound, Found(design, 0).cost))))
+            if design and case.demand == reported and not Found(design, bound).proven:
+                bound = max(bound, bound_by_loads(case, design, progress))
+        # The result shows only a sum of bounds, in which one that is wrong could hide.
+        if design and is_crossed(design.cost, bound):
+            raise CheckFailed(
+                f"In {area.ids[0]}, the bound {bound} is above the cost {design.cost}"
+            )
+        plans.append(Plan(case, Found(design, bound)))
     return plans
 
 
 def best(
-    case: Case,
-    params: CoincidenceParams,
-    progress: Progress,
-    offers: Sequence[Design] = (),
-    every_layout: Sequence[Ints] | None = None,
+    case: Case, params: CoincidenceParams, progress: Progress, offers: Sequence[Design] = ()
 ) -> Found:
+    """A proof where one is within reach, and otherwise annealing and a lower bound."""
+    start = _first_design(case, offers, progress)
+    found = Found(start, 0.0)
+    if case.area.ends is not None:
+        found = streets.by_intervals(case, start, progress)
+    elif not start:
+        return Found(None, math.inf)  # the last start is the star, which does if anything does
+    elif case.area.size <= subsets.MOST_VERTICES:
+        quick = sizing.ratio(case, annealing.quick_search(case, start, params.seed, progress))
+        found = subsets.by_subsets(case, cheapest(start, quick) or start, progress)
+    if found.proven:
+        return found
+    design = found.design
+    if design and not progress.out_of_time():
+        layout = annealing.search(case, design, params.effort, params.seed, progress)
+        design = cheapest(design, sizing.ratio(case, layout))
+        if not progress.out_of_time():
+            design = cheapest(design, sizing.exact(case, layout, progress))
+    return Found(design, max(found.bound, bounds.lower_bound(case, progress)))
+
+
+def _first_design(case: Case, offers: Sequence[Design], progress: Progress) -> Design | None:
     area = case.area
+    starts = [layouts.spanning_tree(area), *(offer.tree.parent for offer in offers)]
     if area.ends is None:
-        starts = [layouts.ladder(case), layouts.STARTS["esau_williams"](case)]
+        starts.append(layouts.first_feasible(case, layouts.most_homes_on_a_feeder(case), progress))
     else:
-        starts = [layouts.prim(area.length_m, pull) for pull in _PULLS]
-    starts += [offer.tree.parent for offer in offers]
-    design = cheapest(*(sizing.ratio(case, parent) for parent in starts))
-    if design:
-        annealed = anneal(case, design, params.effort, params.seed, progress)
-        sized = sizing.exact(case, annealed) if every_layout is None else None
-        design = cheapest(design, sized, sizing.ratio(case, annealed))
-    elif area.ends is None:
-        return Found(None, math.inf)  # the ladder ends in the star, which does if anything does
-
-    found = Found(design, 0.0)
-    if every_layout is not None:
-        found = proofs.best_of_all(case, every_layout, design, progress)
-    elif design and area.ends is None and area.size <= proofs.MOST_FOR_SUBSETS:
-        found = proofs.by_subsets(case, design, progress)
-    return (
-        found if found.proven else Found(found.design, max(found.bound, bounds.lower_bound(case)))
-    )
-
-
-def by_publication(case: Case, params: CoincidenceParams, progress: Progress) -> Found:
-    area = case.area
-    if not case.feasible(layouts.star(area.size)):
-        return Found(None, math.inf)
-    if params.method in _PROGRAMMES:
-        name, most, programme = _PROGRAMMES[params.method]
-        _limit_size(area, most, name)
-        if len(set(area.peak_kw[1:])) > 1:
-            raise InputError(f"The {name} needs the same peak at every home.")
-        found = programme(case, progress)
-    elif params.method == "enumeration":
-        _limit_size(area, proofs.MOST_FOR_ENUMERATION, "enumeration")
-        found = proofs.by_enumeration(case, progress)
-    else:
-        found = Found(heuristic(case, params, progress), 0.0)
-    return Found(found.design, max(found.bound, bounds.lower_bound(case)))
-
-
-def heuristic(case: Case, params: CoincidenceParams, progress: Progress) -> Design | None:
-    start, size = layouts.STARTS[params.start](case), sizing.SIZERS[params.sizer]
-    improved = improve(case, start, params.method, params.seed, progress)
-    # A layout that is better by PECA may be worse by another sizer.
-    return cheapest(size(case, improved), size(case, start) if improved is not start else None)
-
-
-def _limit_size(area: Area, most: int, method: str) -> None:
-    if area.size > most:
-        raise InputError(
-            f"The {method} takes at most {most - 1} homes per transformer, and {area.ids[0]} has "
-            f"{area.homes:,}. Use the method best."
-        )
-
-
-def _check(case: Case, design: Design, params: CoincidenceParams) -> None:
-    vertex, cables = design.tree.vertex, case.catalogue
-    laid = zip(
-        design.tree.parent[vertex].tolist(),
-        vertex.tolist(),
-        cables.section_mm2[design.option].tolist(),
-        cables.parallel[design.option].tolist(),
-        strict=True,
-    )
-    if broken := checker.violations(case.area, params, case.demand, list(laid), design.cost):
-        raise AssertionError(f"The design fails its check: {'; '.join(broken)}")
+        starts += [layouts.prim(area.length_m, pull) for pull in _PULLS[1:]]
+    return cheapest(*(sizing.ratio(case, parent) for parent in starts))

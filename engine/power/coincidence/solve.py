@@ -1,33 +1,29 @@
 """Runs the coincidence study."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import shapely
 
 from engine.networks.homes.model import Homes
-from engine.power.coincidence import demand, standing, tables, verdict
+from engine.power.coincidence import standing, tables, verdict
 from engine.power.coincidence.ac_check import drop_and_loading_pct
-from engine.power.coincidence.area import Area, transformers
+from engine.power.coincidence.inputs import scenarios
+from engine.power.coincidence.inputs.area import Area, transformers
 from engine.power.coincidence.params import CoincidenceParams
 from engine.power.coincidence.planner import Plan, plan_all, plan_area
+from engine.power.shared.demand import Demand, fitted_limit, measured_factors
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 
 
 def solve(homes: Homes, params: CoincidenceParams, progress: Progress) -> Outcome:
-    today = demand.today(params, homes.readings_kw)
-    own = demand.chosen(params, today)
-    slow = params.method in ("milp", "cut_sets", "enumeration")
-    demands = {
-        name: demand.published(name, params, today)
-        for name in demand.PUBLISHED
-        if not slow or name in ("base", params.scenario)
-    }
-    name = params.scenario if demands.get(params.scenario) == own else "chosen"
-    demands[name] = own
-    by_demand = plan_all(homes, params, demands.values(), progress.part(0, 0.95))
+    today = scenarios.today(params, homes.readings_kw)
+    name, demands = scenarios.compared(params, today)
+    own = demands[name]
+    by_demand = plan_all(homes, params, demands.values(), progress.part(0, 0.95), reported=own)
     plans, base = by_demand[own], by_demand[today]
     if refusal := verdict.refusal(plans, params):
         return refusal
@@ -59,13 +55,16 @@ def solve(homes: Homes, params: CoincidenceParams, progress: Progress) -> Outcom
     }
     if tables.served(base):
         found["base_cables"] = tables.cables(homes, base, base)
+    others = {key: by_demand[one] for key, one in demands.items() if key not in (name, "base")}
+    if others := {key: some for key, some in others.items() if tables.served(some)}:
+        found["scenario_cables"] = tables.scenario_cables(others)
     if homes.readings_kw is not None:
-        sizes, factors = demand.measured_factors(homes.readings_kw)
-        limit = kpis["fitted_coincidence"] = demand.fitted_limit(sizes, factors)
-        fitted = demand.Demand(limit).factor(sizes)
+        sizes, factors = measured_factors(homes.readings_kw)
+        limit = kpis["fitted_coincidence"] = fitted_limit(sizes, factors)
+        fitted = Demand(limit).factor(sizes)
         found["measured"] = pd.DataFrame({"homes": sizes, "measured": factors, "fitted": fitted})
     return Outcome(
-        status=tables.status(plans),
+        status="best_found",
         verdict=verdict.verdict(name, kpis, params),
         objective=kpis["cost"],
         bound=sum(plan.found.bound for plan in plans),
@@ -87,5 +86,8 @@ def _outside_as_built(homes: Homes, params: CoincidenceParams, base: Sequence[Pl
 def warm_up() -> None:
     """Compile the kernels on three homes."""
     area = Area.of_points(np.array([[0.0, 0], [10, 0], [20, 5], [0, 30]]), 21)
-    for params in (CoincidenceParams(effort=1), CoincidenceParams(method="tabu")):
-        plan_area(area, params, [demand.Demand(0.1)], Progress())
+    for params in (CoincidenceParams(), CoincidenceParams(method="tabu")):
+        plan_area(area, params, [Demand(0.1)], Progress())
+    ring = replace(area, ends=np.array([[0, 1], [1, 2], [2, 3], [3, 0]]))
+    ring.length_m[[0, 2, 1, 3], [2, 0, 3, 1]] = np.inf
+    plan_area(ring, CoincidenceParams(), [Demand(0.1)], Progress())

@@ -9,13 +9,14 @@ from engine.networks.arrays import Flags, Floats, Texts
 from engine.networks.homes.model import Homes
 from engine.networks.space import Shapes
 from engine.networks.streets.graph import weight_matrix
-from engine.power.coincidence import kernels, sizing
-from engine.power.coincidence.area import Area
-from engine.power.coincidence.catalogue import Catalogue, capacity_kw, catalogue
-from engine.power.coincidence.demand import Demand
-from engine.power.coincidence.model import SLACK, Case, Design, Tree
+from engine.power.coincidence import sizing
+from engine.power.coincidence.catalogue import Catalogue, cable_prices, capacity_kw, catalogue
+from engine.power.coincidence.inputs.area import Area
+from engine.power.coincidence.model import SLACK, Case, Design
 from engine.power.coincidence.params import CoincidenceParams
-from engine.power.coincidence.tree_programme import Choice
+from engine.power.shared.cable_sizing import Choice
+from engine.power.shared.cable_tree import Tree
+from engine.power.shared.demand import Demand
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +48,8 @@ class Standing:
 
     def loaded(self, demand: Demand) -> tuple[Case, Tree]:
         case, peak = Case(self.area, self.replacements, demand), self.peak_kw
-        sums = zip(*(self.tree.behind(x) for x in (peak > 0, peak, peak**2)), strict=True)
-        flow = [kernels.joint_flow(case.net, int(homes), *rest) for homes, *rest in sums]
-        return case, replace(self.tree, flow_kw=np.array(flow))
+        flow = demand.joint_kw(*(self.tree.behind(x) for x in (peak > 0, peak, peak**2)))
+        return case, replace(self.tree, flow_kw=flow)
 
     def outside(self, demand: Demand) -> Flags:
         """Homes behind an overloaded cable or with too large a drop."""
@@ -86,14 +86,12 @@ def has_cables(homes: Homes, params: CoincidenceParams) -> bool:
 def built_cost(homes: Homes, row: int, params: CoincidenceParams) -> float:
     """At the catalogue's prices. A cable between two areas counts half in each."""
     assert homes.cables is not None
-    cables, types = homes.cables, catalogue(params, homes.voltage_kv[row])
-    order = types.section_mm2.argsort()
-    rates = (types.cable_price / types.section_mm2)[order]
-    price = cables.cross_section_mm2 * np.interp(
-        cables.cross_section_mm2, types.section_mm2[order], rates
-    )
+    cables = homes.cables
+    sections, prices = cable_prices(params)
+    rates = np.interp(cables.cross_section_mm2, sections, prices / sections)
+    price = cables.cross_section_mm2 * rates
     share = (homes.area[cables.ends] == row).mean(axis=1)
-    return float((share * cables.length_m) @ (types.trench_price + price))
+    return float((share * cables.length_m) @ (params.trench_cost_per_m + price))
 
 
 def as_built(

@@ -6,12 +6,15 @@ import shapely
 
 from engine.networks.arrays import Flags, Floats
 from engine.networks.homes.model import Homes
-from engine.power.coincidence import demand, verdict
-from engine.power.coincidence.area import area_of, transformers
+from engine.power.coincidence import verdict
+from engine.power.coincidence.analyses import check_plans
+from engine.power.coincidence.inputs import scenarios
+from engine.power.coincidence.inputs.area import area_of, transformers
 from engine.power.coincidence.params import CoincidenceParams
-from engine.power.coincidence.planner import in_threads, plan_all
+from engine.power.coincidence.planner import plan_all
 from engine.power.coincidence.standing import Remedy, Standing, as_built, as_designed, has_cables
 from engine.problems import InputError
+from engine.study.parallel import in_parallel
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import count, money, number
@@ -20,7 +23,7 @@ SHARES_PCT = np.array([0.0, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 100])
 
 
 def stress(homes: Homes, params: CoincidenceParams, progress: Progress) -> Outcome:
-    base = demand.today(params, homes.readings_kw)
+    base = scenarios.today(params, homes.readings_kw)
     if has_cables(homes, params):
         built = (
             as_built(homes, row, area_of(homes, row, params), params, params.built_drop_pct)
@@ -33,24 +36,24 @@ def stress(homes: Homes, params: CoincidenceParams, progress: Progress) -> Outco
         plans = plan_all(homes, params, [base], progress.part(0, 0.5))[base]
         if refusal := verdict.refusal(plans, params):
             return refusal
+        check_plans(plans, params)
         networks = [as_designed(plan.case, plan.design) for plan in plans]
         subject = "The network designed for the base scenario"
 
     shares = ({"scenario": "base", "ev_share_pct": share} for share in SHARES_PCT.tolist())
-    demands = [demand.chosen(params.model_copy(update=share), base) for share in shares]
-    demands += [demand.published(name, params, base) for name in demand.PUBLISHED]
-    remedies = in_threads(
-        lambda one: [network.remedy(one) for network in networks],
+    demands = [scenarios.chosen(params.model_copy(update=share), base) for share in shares]
+    demands += [scenarios.published(name, params, base) for name in scenarios.PUBLISHED]
+    remedies = in_parallel(
+        lambda one, _: [network.remedy(one) for network in networks],
         demands,
         progress.part(0.5, 1),
-        "cases",
     )
     totals = pd.DataFrame([_totals(networks, some) for some in remedies])
     # The rest's cost alone would seem to fall as demand grows.
     totals.loc[totals.homes_needing_routes > 0, ["recabling_cost", "recabled_m"]] = np.nan
     by_share, by_scenario = totals[: len(SHARES_PCT)].copy(), totals[len(SHARES_PCT) :].copy()
     by_share.insert(0, "ev_share_pct", SHARES_PCT)
-    by_scenario.insert(0, "scenario", demand.PUBLISHED)
+    by_scenario.insert(0, "scenario", scenarios.PUBLISHED)
     limit = number(networks[0].replacements.max_drop_pct)
     return Outcome(
         status="evaluated",

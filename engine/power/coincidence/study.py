@@ -76,10 +76,8 @@ def _table(name: str, title: str, columns: str, for_drawing: bool = False) -> Ta
     return Table(name, title, names, labels, words, for_drawing)
 
 
-_CABLES = (
-    "from to cross_section_mm2 parallel length_m cost flow_kw loading_pct drop_pct distance_m "
-    "change geometry"
-)
+_LAID = "from to cross_section_mm2 parallel transformer"
+_CABLES = f"{_LAID} length_m cost flow_kw loading_pct drop_pct distance_m change geometry"
 _STRESS = "homes_outside recabling_cost recabled_m homes_needing_routes"
 _RERUN = "vertices cost published_cost"
 TABLES = (
@@ -98,6 +96,7 @@ TABLES = (
     _table("feeders", "Feeders", "transformer first_stop homes loading_pct drop_pct limit"),
     _table("cables", "Cables", _CABLES),
     _table("base_cables", "Cables in the base scenario", _CABLES, True),
+    _table("scenario_cables", "Cables in the other scenarios", f"scenario {_LAID}", True),
     _table("homes", "Homes and transformers", "id source geometry", True),
     _table("curves", "Joint peak per home", "scenario homes peak_per_home_kw", True),
     _table("measured", "Coincidence in the meter readings", "homes measured fitted"),
@@ -136,9 +135,10 @@ TABLES = (
 
 
 def _implementation() -> Implementation[Homes, CoincidenceParams]:
+    from engine.power.coincidence.checker import check
     from engine.power.coincidence.solve import solve, warm_up
 
-    return Implementation(solve, None, warm_up)
+    return Implementation(solve, check, warm_up)
 
 
 STUDY = Study(

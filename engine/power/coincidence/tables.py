@@ -1,14 +1,16 @@
 """The tables and totals of a result."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from engine.networks.homes.model import Homes
-from engine.power.coincidence.demand import Demand
 from engine.power.coincidence.params import CoincidenceParams
 from engine.power.coincidence.planner import Plan
+from engine.power.shared.demand import Demand
+from engine.study.bill import COLUMNS_IN_ANY_CURRENCY, Item, bill_of
 from engine.study.result import Status
 
 # A limit counts as binding within this share of it, since cables come in steps.
@@ -66,6 +68,26 @@ def scenarios(plans: Mapping[str, Sequence[Plan]], params: CoincidenceParams) ->
     return pd.DataFrame(rows)
 
 
+def laid(plan: Plan) -> dict[str, Any]:
+    """The columns that determine a design."""
+    ids, tree, types = plan.case.area.ids, plan.design.tree, plan.case.catalogue
+    return {
+        "from": ids[tree.parent[tree.vertex]],
+        "to": ids[tree.vertex],
+        "cross_section_mm2": types.section_mm2[plan.design.option],
+        "parallel": types.parallel[plan.design.option],
+        "transformer": ids[0],
+    }
+
+
+def scenario_cables(plans: Mapping[str, Sequence[Plan]]) -> pd.DataFrame:
+    return pd.concat(
+        pd.DataFrame({"scenario": name, **laid(plan)})
+        for name, own in plans.items()
+        for plan in own
+    )
+
+
 def cables(homes: Homes, plans: Sequence[Plan], base: Sequence[Plan]) -> pd.DataFrame:
     frames, shapes = [], []
     for plan, other in zip(plans, base, strict=True):
@@ -77,10 +99,7 @@ def cables(homes: Homes, plans: Sequence[Plan], base: Sequence[Plan]) -> pd.Data
             for route, mm2 in _areas_by_route(plan).items()
         ]
         columns = {
-            "from": case.area.ids[first],
-            "to": case.area.ids[last],
-            "cross_section_mm2": case.catalogue.section_mm2[option],
-            "parallel": case.catalogue.parallel[option],
+            **laid(plan),
             "length_m": tree.length_m,
             "cost": tree.length_m * case.net.price[option],
             "flow_kw": tree.flow_kw,
@@ -150,8 +169,9 @@ def bill(plans: Sequence[Plan]) -> pd.DataFrame:
             ]
     keys = ["order", "item", "unit_price"]
     table = pd.DataFrame(rows, columns=[*keys, "amount"]).groupby(keys, as_index=False).sum()
-    table = table[table.amount > 0].assign(unit="m", total=lambda t: t.amount * t.unit_price)
-    return table[["item", "amount", "unit", "unit_price", "total"]]
+    lines = table.loc[table.amount > 0, ["item", "amount", "unit_price"]].itertuples(index=False)
+    items = [Item(name, amount, "m", price) for name, amount, price in lines]
+    return bill_of(items, COLUMNS_IN_ANY_CURRENCY)
 
 
 def curves(demands: Mapping[str, Demand], peak_kw: float) -> pd.DataFrame:

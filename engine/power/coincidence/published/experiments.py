@@ -11,12 +11,18 @@ import pandas as pd
 from engine.networks.homes.generator import scattered
 from engine.networks.homes.model import Homes
 from engine.networks.shipped import DATA_FOLDER
-from engine.power.coincidence import demand, layouts, proofs, sizing
-from engine.power.coincidence.area import Area
+from engine.power.coincidence import subsets
+from engine.power.coincidence.analyses import check_plans
 from engine.power.coincidence.catalogue import catalogue
-from engine.power.coincidence.model import Case, cost_of
+from engine.power.coincidence.inputs import scenarios
+from engine.power.coincidence.inputs.area import Area
+from engine.power.coincidence.model import Case, Design, Found, cost_of
 from engine.power.coincidence.params import IMPROVERS, CoincidenceParams
-from engine.power.coincidence.planner import best, heuristic, in_threads
+from engine.power.coincidence.planner import Plan, best
+from engine.power.coincidence.published.methods import STARTS, from_pruefer, heuristic
+from engine.power.coincidence.published.sizers import SIZERS
+from engine.power.shared.demand import Demand
+from engine.study.parallel import in_parallel
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 
@@ -25,30 +31,37 @@ _PEAKS, _SIZES = (0.01, 0.02), range(5, 51, 5)
 _SCENARIO_SIZES = range(20, 101, 20)
 _UNITLESS = CoincidenceParams(convention="unitless")
 _THESIS = CoincidenceParams(convention="thesis", method="tabu")
-_BASE = demand.Demand(0.1)
+_BASE = Demand(0.1)
 
 
 def published(name: str) -> pd.DataFrame:
     return pd.read_csv(DATA_FOLDER / "reference" / "coincidence" / f"{name}.csv")
 
 
-def unit_case(vertices: int, peak: float, seed: int, curve: demand.Demand = _BASE) -> Case:
+def unit_case(vertices: int, peak: float, seed: int, curve: Demand = _BASE) -> Case:
     """An instance of chapter III: distinct grid points, of which the first is the source."""
     cells = np.random.default_rng([vertices, seed]).choice(_GRID**2, vertices, replace=False)
     area = Area.of_points(np.column_stack(np.divmod(cells, _GRID)) / 10, peak)
     return Case(area, catalogue(_UNITLESS, area.kv), curve)
 
 
+def _checked_cost(
+    case: Case, design: Design | None, params: CoincidenceParams = _UNITLESS
+) -> float:
+    check_plans([Plan(case, Found(design, 0.0))], params)
+    return cost_of(design)
+
+
 def layout_cost(case: Case, progress: Progress, **settings: Any) -> float:
     """By one of the publication's heuristics; infinite if it finds nothing feasible."""
-    return cost_of(heuristic(case, _UNITLESS.model_copy(update=settings), progress))
+    return _checked_cost(case, heuristic(case, _UNITLESS.model_copy(update=settings), progress))
 
 
 def uniform_optimum(vertices: int, peak: float, seed: int, upper: bool) -> float:
     """The publication's bounds: the optimum with one coincidence factor on every cable."""
     factor = 1.0 if upper else float(_BASE.factor(np.array(vertices - 1.0)))
-    case = unit_case(vertices, peak, seed, demand.Demand(factor, "uniform"))
-    return best(case, _UNITLESS, Progress()).cost
+    case = unit_case(vertices, peak, seed, Demand(factor, "uniform"))
+    return _checked_cost(case, best(case, _UNITLESS, Progress()).design)
 
 
 def scenario_runs(
@@ -57,10 +70,13 @@ def scenario_runs(
     """An instance of chapter IV by Tabu search: each scenario's cost and branches."""
     xy_m = scattered(vertices - 1, per_km2, np.random.default_rng([vertices, per_km2, seed]))
     area, runs = Area.of_points(xy_m, _THESIS.peak_kw), {}
-    for name in demand.PUBLISHED:
-        case = Case(area, catalogue(_THESIS, area.kv), demand.published(name, _THESIS, _BASE))
+    for name in scenarios.PUBLISHED:
+        case = Case(area, catalogue(_THESIS, area.kv), scenarios.published(name, _THESIS, _BASE))
         design = heuristic(case, _THESIS.model_copy(update={"seed": seed}), progress)
-        runs[name] = cost_of(design), int((design.tree.up < 0).sum()) if design else 0
+        runs[name] = (
+            _checked_cost(case, design, _THESIS),
+            int((design.tree.up < 0).sum()) if design else 0,
+        )
     return runs
 
 
@@ -71,10 +87,10 @@ def _layout_rows(peak: float, vertices: int, seed: int, progress: Progress) -> I
             started = time.perf_counter()
             cost = layout_cost(case, progress, start=start, method=method, seed=seed)
             yield peak, start, method, vertices, cost, time.perf_counter() - started
-    for method in ("best", "lower", "upper") if vertices <= proofs.MOST_FOR_SUBSETS else ():
+    for method in ("best", "lower", "upper") if vertices <= subsets.MOST_VERTICES else ():
         started = time.perf_counter()
         if method == "best":
-            cost = best(case, _UNITLESS, progress).cost
+            cost = _checked_cost(case, best(case, _UNITLESS, progress).design)
         else:
             cost = uniform_optimum(vertices, peak, seed, method == "upper")
         yield peak, "exact", method, vertices, cost, time.perf_counter() - started
@@ -83,10 +99,10 @@ def _layout_rows(peak: float, vertices: int, seed: int, progress: Progress) -> I
 def _sizing_rows(peak: float, vertices: int, seed: int) -> Iterator[Any]:
     case = unit_case(vertices, peak, seed)
     code = np.random.default_rng(seed).integers(vertices, size=vertices - 2).tolist()
-    parents = {name: layouts.STARTS[name](case) for name in ("mst", "greedy")}
-    for layout, parent in {**parents, "random": layouts.from_pruefer(code)}.items():
-        for sizer, size in sizing.SIZERS.items():
-            yield peak, layout, sizer, vertices, cost_of(size(case, parent))
+    parents = {name: STARTS[name](case) for name in ("mst", "greedy")}
+    for layout, parent in {**parents, "random": from_pruefer(code)}.items():
+        for sizer, size in SIZERS.items():
+            yield peak, layout, sizer, vertices, _checked_cost(case, size(case, parent))
 
 
 def _means(rows: list[Any], keys: list[str], values: list[str]) -> pd.DataFrame:
@@ -110,11 +126,13 @@ def experiments(homes: Homes, params: CoincidenceParams, progress: Progress) -> 
     """Uses only `instances` and `seed`; all else is as published."""
     seeds = range(params.seed, params.seed + params.instances)
     third = list(product(_PEAKS, _SIZES, seeds))
-    runs = in_threads(
-        lambda one: (list(_layout_rows(*one, progress=progress)), list(_sizing_rows(*one))),
+    runs = in_parallel(
+        lambda one, progress: (
+            list(_layout_rows(*one, progress=progress)),
+            list(_sizing_rows(*one)),
+        ),
         third,
         progress.part(0, 0.7),
-        "areas of chapter III",
     )
     keys = ["peak", "start", "method", "vertices"]
     theirs = _published_as("chapter3_synthetic")
@@ -139,7 +157,9 @@ def experiments(homes: Homes, params: CoincidenceParams, progress: Progress) -> 
 
 def _scenario_experiment(seeds: range, progress: Progress) -> pd.DataFrame:
     cells = list(product(_SCENARIO_SIZES, (10, 100, 1000), seeds))
-    runs = in_threads(lambda one: scenario_runs(*one, progress=progress), cells, progress, "areas")
+    runs = in_parallel(
+        lambda one, progress: scenario_runs(*one, progress=progress), cells, progress
+    )
     rows = [
         (per_km2, vertices, name, *figures)
         for (vertices, per_km2, _), run in zip(cells, runs, strict=True)

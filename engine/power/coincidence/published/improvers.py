@@ -8,8 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.networks.arrays import Ints
-from engine.power.coincidence import kernels, sizing
+from engine.power.coincidence.kernels import rehang
 from engine.power.coincidence.model import Case, cost_of
+from engine.power.coincidence.published.kernels import best_rehanging
+from engine.power.coincidence.published.sizers import peca
 from engine.study.progress import Progress
 
 _DEEPEST = 4
@@ -42,7 +44,7 @@ class Search:
     progress: Progress
 
     def start(self, parent: Ints) -> Layout:
-        return Layout(parent, cost_of(sizing.peca(self.case, parent)))
+        return Layout(parent, cost_of(peca(self.case, parent)))
 
     def best_of(self, layout: Layout, moves: list[tuple[int, int, int]]) -> Layout:
         """The layout after the best of some moves (cut, head, onto), even if it is worse."""
@@ -51,10 +53,10 @@ class Search:
             if self.progress.out_of_time():
                 break
             rows = np.array(moves[first : first + _MOVES_PER_SLICE], np.int64)
-            at, cost = kernels.best_rehanging(self.case.net, layout.parent, rows, self.case.work)
+            at, cost = best_rehanging(self.case.net, layout.parent, rows, self.case.work)
             if cost < best.cost:
                 parent, (cut, head, onto) = layout.parent.copy(), rows[at].tolist()
-                kernels.rehang(parent, cut, head, onto)
+                rehang(parent, cut, head, onto)
                 best = Layout(parent, cost, frozenset((cut, int(layout.parent[cut]))))
         return best
 
@@ -80,7 +82,7 @@ def reconfiguration(search: Search, layout: Layout, steps_per_vertex: int = 3) -
 
 
 def tabu(search: Search, layout: Layout) -> Layout:
-    """As published it never accepts a worse layout: a random descent with a short memory."""
+    """Schlüter's Tabu search never accepts a worse layout: it is a descent with a memory."""
     size = len(layout.parent)
     length = 5 if size <= 20 else 10 if size <= 60 else 20
     # In a tiny area the list must leave an edge to try.

@@ -119,8 +119,4 @@ def _solved(case: Case, programme: Programme, laid: Ints, progress: Progress) ->
     used, parent = solution.x[laid].sum(axis=1) > 0.5, layouts.star(size)
     parent[last[used]] = first[used]
     # Sized again, since the solver accepts limits that are broken within its tolerance.
-    design = sizing.exact(case, parent)
-    closed = (
-        design and solution.status == "optimal" and design.cost <= solution.objective * 1.000001
-    )
-    return Found(design, design.cost if design and closed else max(solution.bound, 0.0))
+    return Found(sizing.exact(case, parent), max(solution.bound, 0.0))

@@ -9,16 +9,21 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine.networks.homes.generator import scattered
-from engine.power.coincidence import bounds, checker, evidence, layouts, proofs, sizing
-from engine.power.coincidence.area import Area
+from engine.power.coincidence import bounds, checker, evidence, layouts, sizing
 from engine.power.coincidence.catalogue import catalogue
-from engine.power.coincidence.demand import Demand, Device
+from engine.power.coincidence.inputs.area import Area
+from engine.power.coincidence.load_bound import bound_by_loads
 from engine.power.coincidence.model import Case, cost_of
 from engine.power.coincidence.params import IMPROVERS, CoincidenceParams
 from engine.power.coincidence.planner import best
 from engine.power.coincidence.published import experiments
 from engine.power.coincidence.published.experiments import layout_cost, uniform_optimum, unit_case
+from engine.power.coincidence.published.methods import by_enumeration
 from engine.power.coincidence.published.milp import by_cut_sets, by_milp
+from engine.power.coincidence.published.sizers import SIZERS
+from engine.power.coincidence.relaxed_sizing import relaxation, relaxed_cost
+from engine.power.coincidence.subsets import by_subsets
+from engine.power.shared.demand import Demand, Device
 from engine.solvers.highs import Programme
 from engine.study.progress import Progress
 from tests.benchmarks.bench_coincidence import capacitated_tree
@@ -82,7 +87,7 @@ def test_a_further_home_adds_load_but_at_most_its_own(limit, form, share, seed):
 def test_exact_sizing_is_the_binary_programmes_and_beats_every_rule(seed, peak):
     """All sizers agree on feasibility and on stars, and none is cheaper than the exact one."""
     case = unit_case(16, peak, seed)
-    parent, rules = layouts.prim(case.area.length_m), [*sizing.SIZERS.values(), sizing.ratio]
+    parent, rules = layouts.prim(case.area.length_m), [*SIZERS.values(), sizing.ratio]
     least = by_binary_programme(case, parent)
     assert cost_of(sizing.exact(case, parent)) == pytest.approx(least)
     for cost in (cost_of(rule(case, parent)) for rule in rules):
@@ -107,16 +112,16 @@ def test_subset_programme_equals_brute_force(seed):
     for parent, sections in product(product(range(4), repeat=3), product((16, 35, 70), repeat=3)):
         laid = [(p, v, a, 1) for v, (p, a) in enumerate(zip(parent, sections, strict=True), 1)]
         cost = sum(case.area.length_m[p, v] * (34.62 + 0.1882 * a) for p, v, a, _ in laid)
-        if cost < least and not checker.violations(case.area, params, case.demand, laid, cost):
+        if cost < least and not checker.examine(case.area, params, case.demand, laid).faults:
             least = cost
-    found = proofs.by_subsets(case, sizing.exact(case, layouts.star(4)), Progress())
+    found = by_subsets(case, sizing.exact(case, layouts.star(4)), Progress())
     assert found.proven and found.cost == pytest.approx(least)
 
 
 @pytest.mark.parametrize("seed", range(2))
 def test_the_exact_methods_agree(seed):
     """The subset programme, enumeration and the publication's programmes prove one optimum."""
-    for vertices, method in ((5, proofs.by_enumeration), (4, by_milp), (5, by_cut_sets)):
+    for vertices, method in ((5, by_enumeration), (4, by_milp), (5, by_cut_sets)):
         case = unit_case(vertices, 0.1, seed)
         found = method(case, Progress())
         assert found.proven and found.cost == pytest.approx(best(case, UNITLESS, Progress()).cost)
@@ -130,7 +135,7 @@ def test_cut_sets_equal_enumeration_whichever_limit_binds(seed, limit, drop_pct,
     case = replace(case, area=replace(case.area, peak_kw=case.area.is_home * float(peak_kw)))
     found = by_cut_sets(case, Progress())
     assert found.proven
-    assert found.cost == pytest.approx(proofs.by_enumeration(case, Progress()).cost)
+    assert found.cost == pytest.approx(by_enumeration(case, Progress()).cost)
 
 
 @settings(max_examples=15)
@@ -141,7 +146,10 @@ def test_bounds_enclose_the_optimum(seed, peak):
     optimum = best(case, UNITLESS, Progress()).cost
     spanning = 1.1 * case.tree(layouts.prim(case.area.length_m)).length_m.sum()
     lower, upper = (uniform_optimum(9, peak, seed, side) for side in (False, True))
-    for chain in ([spanning, bounds.lower_bound(case), optimum], [spanning, lower, optimum, upper]):
+    for chain in (
+        [spanning, bounds.lower_bound(case, Progress()), optimum],
+        [spanning, lower, optimum, upper],
+    ):
         assert (np.diff(chain) >= -1e-9).all()
 
 
@@ -187,15 +195,49 @@ def test_a_vanishing_demand_gives_the_spanning_tree():
 
 
 def test_the_checker_sees_each_fault():
-    """A missing home, a hot cable, a low voltage and a wrong cost are each named."""
+    """A missing home, a hot cable and a low voltage are each named."""
     area, params = (
         Area.of_points(np.array([[0.0, 0], [300, 0], [310, 0]]), 100),
         CoincidenceParams(),
     )
     laid = [(0, 1, 50, 1), (1, 2, 50, 1)]
-    assert "one tree" in checker.violations(area, params, Demand(1), laid[:1], 0)[0]
-    faults = " ".join(checker.violations(area, params, Demand(1), laid, 1))
-    assert all(word in faults for word in ("overloaded", "too low", "it costs"))
+    assert "one tree" in checker.examine(area, params, Demand(1), laid[:1]).faults[0]
+    examined = checker.examine(area, params, Demand(1), laid)
+    assert all(word in " ".join(examined.faults) for word in ("overloaded", "too low"))
+    assert examined.cost == pytest.approx(310 * 44.03)
+
+
+@settings(max_examples=15)
+@given(SEEDS, st.sampled_from([0.3, 1.5, 4]), st.sampled_from([1, 4]))
+def test_relaxed_sizing_equals_the_linear_programme(seed, drop_pct, most_parallel):
+    """HiGHS gives the prices of the same relaxation. Both agree on where no cables will do."""
+    case, _ = real_case(14, seed, Demand(0.7), most_parallel, max_drop_pct=drop_pct)
+    parent = layouts.esau_williams(case.area.length_m, 4 + seed % 11)
+    choice = sizing.choice(case, case.tree(parent))
+    relaxed = relaxed_cost(case.net, case.work, 14, relaxation(case.net))
+    expected = choice.bound(choice.drop_prices()) if case.feasible(parent) else math.inf
+    assert relaxed == pytest.approx(expected)
+
+
+@settings(max_examples=20)
+@given(SEEDS, st.sampled_from([0.1, 1.0]), st.sampled_from([0.7, 3]))
+def test_the_bound_by_loads_is_below_the_optimum(seed, limit, drop_pct):
+    """With unequal peaks, and whether the design that it starts from is good or poor."""
+    case, params = real_case(9, seed, Demand(limit), max_drop_pct=drop_pct)
+    found = best(case, params, Progress())
+    assert found.proven
+    for design in (found.design, sizing.exact(case, layouts.star(10))):
+        assert 0.6 * found.cost < bound_by_loads(case, design, Progress()) <= found.cost + 1e-6
+
+
+@given(SEEDS, st.sampled_from(["rusck", "nickel_braunstein", "uniform"]))
+def test_the_kernels_flows_are_those_of_the_shared_curves(seed, form):
+    """With unequal peaks, chargers and feed-in."""
+    case, _ = real_case(12, seed, Demand(0.3, form, (Device(0.4, 11, 0.5),), seed % 15))
+    tree = case.tree(layouts.prim(case.area.length_m))
+    peaks = case.area.peak_kw[tree.vertex]
+    sums = (tree.behind(values) for values in (peaks > 0, peaks, peaks**2))
+    assert tree.flow_kw == pytest.approx(case.demand.joint_kw(*sums))
 
 
 def test_the_experiments_meet_their_published_rows(monkeypatch):

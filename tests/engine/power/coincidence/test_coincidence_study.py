@@ -1,5 +1,7 @@
 import math
+from itertools import combinations
 
+import networkx as nx
 import numpy as np
 import pandapower
 import pandas as pd
@@ -9,12 +11,13 @@ import shapely
 import engine
 from dashboard.figures import coincidence as figures
 from engine.networks.homes.build import KIND
-from engine.power.coincidence import bounds, planner, proofs, sizing
-from engine.power.coincidence.area import area_of
+from engine.power.coincidence import bounds, checker, layouts, planner, sizing, streets
 from engine.power.coincidence.catalogue import catalogue
-from engine.power.coincidence.demand import Demand
+from engine.power.coincidence.inputs.area import area_of
 from engine.power.coincidence.model import Case
 from engine.power.coincidence.params import CoincidenceParams
+from engine.power.shared.demand import Demand
+from engine.study import parallel
 from engine.study.params import declared
 from engine.study.progress import Progress
 from tests.paths import FIXTURES
@@ -113,19 +116,57 @@ def test_a_shared_trench_is_paid_once():
     assert refused.status == "infeasible" and "600 kW" in refused.verdict
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_street_bounds_and_search_against_every_layout(seed):
-    """On a grid of streets, sizing every layout gives the proof's cost; the bound lies below."""
-    xy = np.random.default_rng(seed).uniform(0, 300, (9, 2))
+def street_grid(seed, homes):
+    xy = np.random.default_rng(seed).uniform(0, 300, (homes + 1, 2))
     paths = [[(0, y), (300, y)] for y in (0, 300)] + [[(x, 0), (x, 300)] for x in (0, 150, 300)]
-    homes = engine.load("coincidence", with_streets(homes_at(*xy), *paths)).network
-    params = CoincidenceParams(peak_kw=60)
-    case = Case(area_of(homes, 0, params), catalogue(params, 0.4, 2), Demand(0.7))
-    every = proofs.street_layouts(case.area)
-    least = min(sizing.with_bound(case, parent).cost for parent in every)
-    assert proofs.best_of_all(case, every, None, Progress()).cost == pytest.approx(least)
-    assert bounds.lower_bound(case) <= least <= planner.best(case, params, Progress()).cost + 1e-6
-    assert planner.best(case, params, Progress()).cost <= 1.01 * least
+    return with_streets(homes_at(*xy), *paths)
+
+
+def every_layout(area):
+    for left_out in combinations(area.loop_ends.tolist(), len(area.ends) - area.size + 1):
+        graph = nx.Graph(area.ends.tolist())
+        graph.remove_edges_from(left_out)
+        if nx.is_connected(graph):
+            parent = layouts.star(area.size)
+            for child, above in nx.bfs_predecessors(graph, 0):
+                parent[child] = above
+            yield parent
+
+
+@pytest.mark.parametrize(
+    ("seed", "homes", "peak_kw"),
+    [(0, 8, 60), (1, 8, 60), (2, 7, 20), (3, 2, 90), (4, 6, 150), (5, 4, 600)],
+)
+def test_the_street_proof_against_every_layout(seed, homes, peak_kw, monkeypatch):
+    """Sizing every layout gives the proof's cost. Cut short, its bound lies below that."""
+    network = engine.load("coincidence", street_grid(seed, homes)).network
+    params = CoincidenceParams(peak_kw=peak_kw)
+    case = Case(area_of(network, 0, params), catalogue(params, 0.4, 2), Demand(0.7))
+    least = min(sizing.with_bound(case, parent).cost for parent in every_layout(case.area))
+    found = streets.by_intervals(case, None, Progress())
+    assert found.proven and (found.cost, found.bound) == pytest.approx((least, least))
+    assert bounds.lower_bound(case, Progress()) <= least + 1e-6
+    for boxes in (0, 6):
+        monkeypatch.setattr(streets, "_MOST_BOXES", boxes)
+        found = planner.best(case, params, Progress())
+        assert found.bound - 1e-6 <= least <= found.cost + 1e-6 <= 1.01 * least
+
+
+def test_a_wrong_cable_in_any_scenario_fails_the_check(default_result):
+    """The base scenario and the other two are held to their tables as well."""
+    tables, homes = default_result("coincidence").tables, engine.load("coincidence").network
+    for name in ("base_cables", "scenario_cables"):
+        thinned = {**tables, name: tables[name].assign(cross_section_mm2=50.0, parallel=1)}
+        assert checker.check(homes, CoincidenceParams(), thinned, Progress()).faults
+
+
+def test_one_core_gives_the_same_design_as_two(monkeypatch):
+    """Areas and annealing runs each have their own seed."""
+    results = []
+    for threads in (1, 2):
+        monkeypatch.setattr(parallel, "_threads", threads)
+        results.append(run("synthetic-homes:homes=20,areas=2", effort=10))
+    assert results[0].kpis == results[1].kpis and results[0].bound == results[1].bound
 
 
 def test_stress_test_by_hand():

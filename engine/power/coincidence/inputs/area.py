@@ -98,12 +98,21 @@ def area_of(homes: Homes, transformer: int, params: CoincidenceParams) -> Area:
     length_m[ends[:, 0], ends[:, 1]] = length_m[ends[:, 1], ends[:, 0]] = graph.length_m[edges]
     placed = homes.routes.node >= 0
     named = dict(zip(homes.routes.node[placed].tolist(), homes.ids[placed], strict=True))
-    ids = np.array([named.get(node, f"junction {node}") for node in nodes.tolist()], object)
+    taken = set(homes.ids)
+    ids = np.array([named.get(node) or _free_name(node, taken) for node in nodes.tolist()], object)
     is_home = (np.arange(len(nodes)) < len(rows)) & (nodes != nodes[0])
     peak_kw = np.r_[peak_kw, np.zeros(len(nodes) - len(rows))]
     return Area(
         ids, graph.xy_m[nodes], is_home, peak_kw, length_m, *about, ends, graph.shapes[edges]
     )
+
+
+def _free_name(node: int, taken: set[str]) -> str:
+    """For a junction of the streets. The tables tell vertices apart by name alone."""
+    name = f"junction {node}"
+    while name in taken:
+        name += "'"
+    return name
 
 
 def _routes_of(routes: Routes, rows: Ints) -> tuple[Ints, Ints]:
