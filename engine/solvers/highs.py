@@ -198,7 +198,7 @@ class GrowingProgramme:
         entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
         self._highs.addCols(count, cost, np.zeros(count), np.full(count, INF), *entries)
 
-    def add_rows(self, rows: Any, lower: ArrayLike, upper: ArrayLike) -> None:
+    def add_rows(self, rows: Any, lower: Floats | float, upper: Floats | float) -> None:
         matrix, count = rows.tocsr().astype(float), rows.shape[0]
         entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
         self._highs.addRows(count, np.zeros(count) + lower, np.zeros(count) + upper, *entries)

@@ -85,7 +85,9 @@ class _Programme:
         self._home_rows = len(self._entering) * (self._size - 1)
         equal = np.arange(self._home_rows) < 2 * (self._size - 1)
         self.lp = GrowingProgramme()
-        self.lp.add_rows(csr_array((self._home_rows, 0)), 1.0 * equal, np.where(equal, 1, INF))
+        self.lp.add_rows(
+            csr_array((self._home_rows, 0)), equal.astype(float), np.where(equal, 1, INF)
+        )
         self._tail = self._head = np.empty(0, np.int64)
         self._sets = np.empty((0, self._size), bool)
 

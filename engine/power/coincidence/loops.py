@@ -8,7 +8,7 @@ wherever a position is cut, none of it leads to a home, so none of it is dug.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import islice
 
 import networkx as nx
 import numpy as np
@@ -60,13 +60,15 @@ def loops_of(area: Area) -> Loops | None:
     left, anchor = _strip_dead_ends(graph, area.size)
     right, chain, place = left.copy(), np.full(area.size, -1), np.zeros(area.size, np.int64)
     loaded = np.bincount(anchor, area.is_home, area.size) > 0
-    chains, position_m = list(_chains(graph)), []
+    chains = list(_chains(graph))
+    position_m: list[Floats] = []
     for number, path in enumerate(chains):
         inner = np.array(path[1:-1], np.int64)
         left[inner], right[inner], chain[inner] = path[:-2], path[2:], number
         position = np.r_[0, np.cumsum(loaded[inner])]  # of each route
         place[inner] = 2 * position[:-1] + loaded[inner]
-        position_m.append(np.bincount(position, [area.length_m[a, b] for a, b in pairwise(path)]))
+        route_m = area.length_m[path[:-1], path[1:]]
+        position_m.append(np.bincount(position, route_m).astype(float))
 
     choices = []
     for cut in islice(_cuts(chains, (), loops), _MOST_CHOICES + 1):

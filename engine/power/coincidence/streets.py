@@ -47,7 +47,7 @@ def by_intervals(case: Case, known: Design | None, progress: Progress) -> Found:
         bound = max(bounder.bound(choice, low, high), inherited)
         return _Box(bound, next(numbers), choice, low, high)
 
-    queue = []
+    queue: list[_Box] = []
     for choice in loops.choices:
         if progress.out_of_time():
             return Found(known, 0.0)

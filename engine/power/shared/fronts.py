@@ -86,7 +86,7 @@ def side_by_side(pool: Floats, left: Ints, right: Ints, cutoff: Cutoff, out: Flo
             other += 1
         cost = pool[one, COST] + pool[other, COST]
         if cost <= cutoff.cost:
-            _put(out, count, Trench(drop, cost, np.int64(_NO_CHOICE)), one, other)
+            _put(out, count, Trench(drop, cost, _NO_CHOICE), one, other)
             count += 1
         next_left = pool[one + 1, DROP] if one + 1 < left[END] else np.inf
         if other + 1 < right[END] and pool[other + 1, DROP] < next_left:
@@ -187,7 +187,7 @@ def size_tree(
     front = np.empty((5 * most + 20, WIDTH))
     shifted = np.empty((5 * most + 20, WIDTH))
     spare = np.empty((5 * most + 20, WIDTH))
-    _put(pool, 0, Trench(0.0, 0.0, np.int64(_NO_CHOICE)), 0, 0)
+    _put(pool, 0, Trench(0.0, 0.0, _NO_CHOICE), 0, 0)
     filled = 1
     # The span of all that lies behind each trench. The last, at index -1, is the transformer's.
     behind = np.zeros((trenches + 1, 2), np.int64)
