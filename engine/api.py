@@ -126,6 +126,8 @@ def read_files(kind: str, name: str, files: Mapping[str, bytes], options: ReadOp
         return read_raw(kind_named(kind), name, raws, options, findings)
     except InputError as error:
         return Reading(None, (*findings.problems, *error.problems))
+    except MemoryError:
+        return _refusal(f"{name} needs more memory than there is. Split the data.")
 
 
 def read_reference(study: Study, reference: str, viewer: str | None = None) -> Reading:

@@ -4,6 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
+READING = "reading."  # starts the keys of the reader's own choices, as against filled-in values
+_MOST_GATHERED = 30
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -40,11 +43,18 @@ class ClusterError(RuntimeError):
 
 @dataclass
 class Findings:
-    """Everything worth telling the user, collected while data is read and validated."""
+    """Everything worth telling the user, collected while data is read and validated.
+
+    Warnings and assumptions reach every result; notes change no figure, and reach only `check`
+    and the Data page. Keys are `table.column`, by which a study can ignore what it does not use.
+    """
 
     problems: list[Problem] = field(default_factory=list)
     assumed: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    warnings: dict[str, str] = field(default_factory=dict)
+    credit: str = ""
+    _gathered: dict[str, list[str]] = field(default_factory=dict)
 
     def problem(
         self, message: str, table: str = "", column: str = "", ids: Iterable[str] = ()
@@ -54,6 +64,22 @@ class Findings:
     def assume(self, key: str, sentence: str) -> None:
         """Record a filled-in value under `table.column`, by which a study can ignore it."""
         self.assumed[key] = sentence
+
+    def warn(self, key: str, sentence: str) -> None:
+        """Record a doubt or an omission that could change the decision."""
+        self.warnings[key] = sentence
+
+    def gather(self, topic: str, lead: str, item: str, grave: bool = False) -> None:
+        """Add an item to the one line that lists like choices of the reader."""
+        items = self._gathered.setdefault(topic, [])
+        if item not in items:
+            items.append(item)
+        more = f"; and {len(items) - _MOST_GATHERED:,} more" if len(items) > _MOST_GATHERED else ""
+        record = self.warn if grave else self.assume
+        record(f"{READING}{topic}", f"{lead}: {'; '.join(items[:_MOST_GATHERED])}{more}.")
+
+    def unused(self, item: str) -> None:
+        self.gather("unused", "Not used", item)
 
     def note(self, sentence: str) -> None:
         """Record how the files were read."""

@@ -25,10 +25,10 @@ def describe(study: str) -> dict[str, Any]:
 def export(result: Result, path: str | os.PathLike[str]) -> None:
     """Write a result as .html, .xlsx, .gpkg, .zip or .json, or else as a folder of CSV files."""
     # The exports load plotly, which a program that only computes need not wait for.
-    from dashboard.exports.formats import check_ending, save
+    from dashboard.exports.formats import check_target, save
 
     path = Path(path).expanduser()
-    check_ending(path)
+    check_target(path)
     save(result, path, _address(result))
 
 

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from dashboard.exports.formats import check_ending
+from dashboard.exports.formats import check_target
 from engine import api
 from engine.batch.plan import plan
 from engine.batch.run import run_batch
@@ -117,10 +117,10 @@ def run(
     no_cache: NoCache = False,
 ) -> None:
     """Run a study."""
-    for out in outs or ():
-        check_ending(out)
     options = ReadOptions(crs, decimal, encoding, _pairs(columns, "--column"), {}, open_loops)
     case = _scenario(study, scenario, data, settings, options, analysis, outs or ())
+    for out in outs or ():
+        check_target(out)
     with terminal.progress_bar() as progress:
         result = (solve if no_cache else solve_cached)(case, progress)
     if as_json:

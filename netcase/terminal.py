@@ -1,6 +1,7 @@
 """What the command prints for people. Markup is off throughout, so users' text stays text."""
 
 import json
+import re
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -22,12 +23,20 @@ out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True)
 
 
+# Escape sequences and changes of direction in a user's id could redraw or disguise the output.
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+
+def _visible(text: object) -> str:
+    return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], str(text))
+
+
 def say(text: str) -> None:
-    err.print(text, soft_wrap=True)
+    err.print(_visible(text), soft_wrap=True)
 
 
 def _line(text: str) -> None:
-    out.print(text, soft_wrap=True)
+    out.print(_visible(text), soft_wrap=True)
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -35,7 +44,7 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     for index, heading in enumerate(headings):
         table.add_column(heading, no_wrap=index == 0, overflow="fold")
     for row in rows:
-        table.add_row(*("" if cell is None else str(cell) for cell in row))
+        table.add_row(*("" if cell is None else _visible(cell) for cell in row))
     if table.rows:
         out.print(table)
 
@@ -52,7 +61,8 @@ def print_catalogue(found: dict[str, Any]) -> None:
 
 
 def print_description(about: dict[str, Any]) -> None:
-    _line(f"{about['name']}: {about['question']}\nAfter {about['publication']}\n")
+    out.print(f"{about['name']}: {about['question']}", soft_wrap=True)
+    out.print(f"After {about['publication']}\n", soft_wrap=True)
     for spec in about["parameters"]:
         unit = f" in {spec['unit']}" if spec["unit"] else ""
         default = (
@@ -67,7 +77,7 @@ def print_description(about: dict[str, Any]) -> None:
 
 def print_result(result: Result) -> None:
     study = study_named(result.study)
-    out.print(result.verdict, style="bold", soft_wrap=True)
+    out.print(_visible(result.verdict), style="bold", soft_wrap=True)
     _line(f"{status_text(result)}; solved in {number(result.seconds, 2)} s.")
     rows = (
         (name, quantity(value, unit_of(result, name)), study.kpi(name).label)
@@ -91,10 +101,13 @@ def print_summary(data: Dataset) -> None:
     for name, frame in data.tables.frames.items():
         _line(f"{name}: {count(len(frame), 'row')} with {', '.join(frame.columns)}")
     _line(f"CRS: {data.tables.crs or 'none'}")
-    for text in data.notes:
-        _line(f"Note: {text}")
-    for text in data.assumed.values():
-        _line(f"Assumed: {text}")
+    for label, texts in (
+        ("Warning", data.warnings_for()),
+        ("Assumed", data.assumptions_for()),
+        ("Note", data.notes),
+    ):
+        for text in texts:
+            _line(f"{label}: {text}")
 
 
 @contextmanager
@@ -105,7 +118,8 @@ def progress_bar() -> Iterator[Progress]:
     class Bar(progress.Progress):
         def get_renderables(self) -> Iterable[Any]:
             for task in self.tasks:
-                task.completed, task.description = run.state
+                task.completed, step = run.state
+                task.description = _visible(step)
             return super().get_renderables()
 
     columns = progress.BarColumn(), progress.TextColumn("{task.description}", markup=False)

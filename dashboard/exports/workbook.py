@@ -73,7 +73,8 @@ def data_workbook(data: Dataset) -> bytes:
         for spec in kind.tables
         for column in spec.columns
     ]
-    guide += [("", "", "", text) for text in [data.credit, *data.assumed.values()] if text]
+    said = [data.credit, *data.warnings_for(), *data.assumptions_for()]
+    guide += [("", "", "", text) for text in said if text]
     if data.synthetic:
         guide.append(("", "", "", "This data is synthetic."))
     with _book(buffer) as book:

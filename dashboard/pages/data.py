@@ -9,7 +9,7 @@ from dashboard.components.access import may_store, visitor
 from dashboard.components.confirm import attempt, confirm_delete
 from dashboard.components.draft import draft_of
 from dashboard.components.navigation import page_file, studies_with_pages
-from dashboard.exports.formats import data_download
+from dashboard.exports.formats import data_download, data_zip
 from engine import api
 from engine.networks.dataset import Dataset
 from engine.networks.schema import Kind
@@ -51,7 +51,7 @@ def stored(entry: datasets.StoredData, users: list[Study]) -> None:
             owner = visitor()
             actions.download(
                 "Download (CSV in a zip)",
-                lambda: datasets.packed(datasets.load(entry.id, owner))[0],
+                lambda: data_zip(datasets.load(entry.id, owner)),
                 "data.zip",
                 key=f"{entry.id}-download",
             )

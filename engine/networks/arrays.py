@@ -1,5 +1,6 @@
 """Small steps that every kind takes from tables to arrays."""
 
+import re
 from dataclasses import fields
 from typing import Any
 from unicodedata import normalize
@@ -45,6 +46,12 @@ def look_up(
         found[unknown] = [alike.get(normalize("NFKC", name), -1) for name in wanted[unknown]]
         unknown &= found < 0
     if unknown.any():
+        found[unknown] = _by_number(wanted[unknown], known)
+        if len(respelt := np.flatnonzero(unknown & (found >= 0))):
+            example = f"'{wanted[respelt[0]]}' as '{known[found[respelt[0]]]}'"
+            findings.gather("ids", "Ids are matched by their number", f"{example} in {table}")
+        unknown &= found < 0
+    if unknown.any():
         owners = texts(frame, "id")[unknown]
         cases = (
             f"'{name}' (in {owner})" if owner else f"'{name}'"
@@ -54,6 +61,19 @@ def look_up(
             f"There is no {noun} {listing(cases)}.", table, column, filter(None, owners)
         )
     return found
+
+
+def _by_number(wanted: Texts, known: Texts) -> list[int]:
+    """Spreadsheets and scripts turn the id 007 into 7 or 7.0. Only a single match counts."""
+
+    def digits(name: str) -> str:
+        number = re.fullmatch(r"(\d+)(?:[.,]0+)?", name)
+        return (number[1].lstrip("0") or "0") if number else ""
+
+    rows = {"": -1}
+    for row, number in enumerate(map(digits, known)):
+        rows[number] = -1 if number in rows else row
+    return [rows.get(digits(name), -1) for name in wanted]
 
 
 def freeze(network: Any) -> None:

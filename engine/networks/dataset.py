@@ -1,6 +1,7 @@
 """A validated network together with where it came from."""
 
 import hashlib
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 import shapely
 
 from engine.networks.schema import Tables
+from engine.problems import READING
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,19 @@ class Dataset:
     synthetic: bool = False
     assumed: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    warnings: dict[str, str] = field(default_factory=dict)
+
+    def warnings_for(self, ignored: Collection[str] = ()) -> list[str]:
+        return _gravest_first(self.warnings, ignored)
+
+    def assumptions_for(self, ignored: Collection[str] = ()) -> list[str]:
+        return _gravest_first(self.assumed, ignored)
+
+
+def _gravest_first(sentences: dict[str, str], ignored: Collection[str]) -> list[str]:
+    """What was filled in or left out of the network comes before how the files were read."""
+    keys = sorted(sentences, key=lambda key: key.startswith(READING))
+    return [sentences[key] for key in keys if key not in ignored]
 
 
 def fingerprint(tables: Tables) -> str:

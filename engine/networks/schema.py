@@ -20,6 +20,7 @@ class Column:
     minimum: float | None = None
     maximum: float | None = None
     choices: tuple[str, ...] = ()
+    any_unit: bool = False  # only the shape of its values counts, so kW and kWh both do
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class TableSpec:
     required: bool = True
     geometry: Literal["point", "line", "area", "point_or_area"] | None = None
     geometry_required: bool = False
+    empty_means_none: bool = False  # without rows it says "there are none", not "unknown"
 
 
 @dataclass(frozen=True)

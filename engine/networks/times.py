@@ -1,4 +1,4 @@
-"""A column of dates and times, in any common spelling, as an unbroken series of steps."""
+"""A column of dates and times, in any common spelling, as even steps on the wall clock."""
 
 import re
 import warnings
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from engine.networks.arrays import Texts
+from engine.networks.arrays import Flags, Texts
 from engine.problems import Findings, listing
 
 _EXCEL_EPOCH = "1899-12-30"
@@ -30,28 +30,62 @@ class Steps:
     minutes: int
 
 
-def read_steps(texts: Texts, table: str, findings: Findings) -> Steps | None:
-    """Day first or month first, whichever gives even steps. Clock changes are no gaps."""
+def parse_times(texts: Texts) -> tuple[pd.Series, bool]:
+    """Day first or month first, whichever gives even steps; and whether both would."""
     readings = [_parse(pd.Series(texts), day_first) for day_first in (True, False)]
-    times = min(readings, key=lambda one: (one.isna().sum(), len(_breaks(one))))
+    faults = [(one.isna().sum(), _uneven(one), one.max() - one.min()) for one in readings]
+    best = readings[1] if faults[1] < faults[0] else readings[0]
+    return best, faults[0] == faults[1] and not readings[0].equals(readings[1])
+
+
+def step_minutes(times: pd.Series) -> float:
+    steps = _steps(times)
+    return float(steps.mode()[0]) if len(steps) else 0.0
+
+
+def at_clock_change(times: pd.Series) -> Flags:
+    """The moments in the nights in which clocks may change, in either hemisphere."""
+    at_night = (times.dt.dayofweek == 6) & times.dt.hour.between(1, 3)
+    return np.asarray(at_night & times.dt.month.isin(_CLOCK_CHANGE_MONTHS))
+
+
+def on_wall_clock(
+    texts: Texts, values: pd.DataFrame, table: str, findings: Findings
+) -> tuple[pd.DataFrame, Steps] | None:
+    """The values in order, a row for each step of the clock, so that every day is equally long.
+
+    The hour that autumn repeats is averaged. Steps without a value are NaN.
+    """
+    times, ambiguous = parse_times(texts)
     if times.isna().any():
         odd = listing((f"'{text}'" for text in texts[times.isna()]), 4)
         findings.problem(f"Write dates alike, as in 2025-01-31 18:15; not {odd}.", table, "time")
         return None
-    minutes = _step_minutes(times)
+    minutes = step_minutes(times)
     if not 1 <= minutes <= 60 or 60 % minutes:
-        findings.problem(
-            f"Steps must divide an hour, and these are {minutes:g} minutes.", table, "time"
-        )
-        return None
-    if len(breaks := _breaks(times)):
-        gaps = listing((f"from {texts[row - 1]} to {texts[row]}" for row in breaks), 4)
-        message = f"The series has steps of {minutes:g} minutes, but a gap or a repeat {gaps}."
+        message = f"Steps must divide an hour, and these are {minutes:g} minutes."
         findings.problem(message, table, "time")
         return None
-    if len({one[0] for one in readings if one.notna().all() and not len(_breaks(one))}) > 1:
+    steps = (times - times.min()).dt.total_seconds() / 60 / minutes
+    repeated = times.groupby(times).cumcount() > at_clock_change(times)
+    for odd_rows, fault in ((repeated, "a repeat"), (steps % 1 > 0, "a time between steps")):
+        if odd_rows.any():
+            places = listing(texts[odd_rows], 4)
+            message = f"The series has steps of {minutes:g} minutes, but {fault} at {places}."
+            findings.problem(message, table, "time")
+            return None
+    if steps.max() > 2 * len(steps):
+        message = f"Most steps from {times.min()} to {times.max()} are missing. Check the dates."
+        findings.problem(message, table, "time")
+        return None
+    if ambiguous:
         findings.assume(f"{table}.time", f"The date {texts[0]} is assumed to have its day first.")
-    return Steps(times[0], int(minutes))
+    if re.search(r"(Z|UTC)$", texts[0]):
+        findings.assume(f"{table}.zone", "The times are in UTC, and are taken for the local clock.")
+    if times.duplicated().any():
+        findings.gather("clock", "At the clock changes", "the repeated hour is averaged")
+    even = values.groupby(steps.to_numpy(int)).mean().reindex(range(int(steps.max()) + 1))
+    return even, Steps(times.min(), int(minutes))
 
 
 def _parse(texts: pd.Series, day_first: bool) -> pd.Series:
@@ -83,16 +117,9 @@ def _english_month(word: re.Match[str]) -> str:
     return _MONTHS.get(start, start if start in _ENGLISH else word[0])
 
 
-def _step_minutes(times: pd.Series) -> float:
-    steps = times.diff().dt.total_seconds().dropna() / 60
-    return float(steps.mode()[0]) if len(steps) else 0.0
+def _steps(times: pd.Series) -> pd.Series:
+    return times.dropna().drop_duplicates().sort_values().diff().dt.total_seconds().dropna() / 60
 
 
-def _breaks(times: pd.Series) -> np.ndarray:
-    """The rows that do not follow the one before."""
-    extra = times.diff().dt.total_seconds() / 60 - _step_minutes(times)
-    at_night = (times.dt.dayofweek == 6) & (times.dt.hour <= 4)
-    clock_change = (extra.abs() == 60) & at_night & times.dt.month.isin(_CLOCK_CHANGE_MONTHS)
-    # The clocks change once each way in a year; more than that is missing data.
-    clock_change &= clock_change.groupby([times.dt.year, extra > 0]).cumsum() == 1
-    return np.flatnonzero((extra.fillna(0) != 0) & ~clock_change)
+def _uneven(times: pd.Series) -> int:
+    return int((_steps(times) != step_minutes(times)).sum())

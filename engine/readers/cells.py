@@ -7,17 +7,47 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from xlsxwriter.utility import xl_col_to_name
 
 from engine.networks.arrays import Flags, Floats, Texts
 from engine.readers.headings import aliases
 
-_NOT_GIVEN = ["", "-", "–", "na", "n/a", "#n/a", "nan", "null", "none", "nvt", "n.v.t.", "k.a."]
+_NOT_GIVEN = ["", "-", "–", "na", "n/a", "nan", "null", "none", "nvt", "n.v.t.", "k.a."]
 _PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+_BEYOND_DOUBT = r"^-?(\d{1,20}(\.(\d{1,2}|\d{4,}))?|(0|\d{4,20})\.\d{3})$"
 # 1,234 and 1.234 are either a little over one or over a thousand.
 _TWO_READINGS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 _WITH_POINT = r"^[+-]?((\d*|[1-9]\d{0,2}(,\d{3})+)\.\d*([eE][+-]?\d+)?|[1-9]\d{0,2}(,\d{3}){2,})$"
 _WITH_COMMA = r"^[+-]?((\d*|[1-9]\d{0,2}(\.\d{3})+),\d+([eE][+-]?\d+)?|[1-9]\d{0,2}(\.\d{3}){2,})$"
 _SPACED_THOUSANDS = r"^[+-]?\d{1,3}([ '’\x{00A0}\x{202F}\x{2009}]\d{3})+([.,]\d+)?$"
+
+NO_STORED_VALUE = "#FORMULA without a stored value"
+# What spreadsheets show for a calculation that failed, in English, Dutch and German.
+ERRORS = (
+    *("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"),
+    *("#N/B", "#VERW!", "#WAARDE!", "#DEEL/0!", "#NAAM?", "#GETAL!"),
+    *("#NV", "#BEZUG!", "#WERT!", "#ZAHL!", "#ERROR!", NO_STORED_VALUE),
+)
+
+
+class Percent(float):
+    """A sheet's number that is shown as a percentage: 0.3 for 30%."""
+
+
+def as_arrow(cells: np.ndarray) -> pa.Array:
+    try:
+        return pa.array(cells, pa.string()).fill_null("")
+    except (pa.ArrowException, TypeError):
+        return pa.array(as_text(cells), pa.string())
+
+
+def is_blank(cell: Any) -> bool:
+    return not cell.strip() if isinstance(cell, str) else cell is None or pd.isna(cell) is True
+
+
+def address(row_number: int, column: int) -> str:
+    """C5 for row 5 and the column with index 2."""
+    return f"{xl_col_to_name(column)}{row_number}"
 
 
 def as_text(cells: np.ndarray) -> Texts:
@@ -52,6 +82,7 @@ class Numbers:
     unreadable: Flags
     doubtful: Flags  # the cells in which the two readings differ
     marks: frozenset[str]  # the decimal marks that the other cells prove
+    percent: Flags  # the cells shown with a percent sign; their values are as shown
 
 
 def as_numbers(cells: np.ndarray) -> Numbers:
@@ -59,12 +90,27 @@ def as_numbers(cells: np.ndarray) -> Numbers:
     if cells.dtype.kind in "iuf":
         values = cells.astype(float)
         finite = np.where(np.isinf(values), np.nan, values)
-        return Numbers(finite, finite, np.isinf(values), nowhere, frozenset())
+        return Numbers(finite, finite, np.isinf(values), nowhere, frozenset(), nowhere)
 
     # Cells that a workbook already holds as numbers prove nothing about the typed ones.
-    typed = np.array([isinstance(cell, str) for cell in cells.tolist()], dtype=bool)
-    text = pc.utf8_trim_whitespace(pa.array(cells if typed.all() else as_text(cells), pa.string()))
+    types = set(map(type, cells))
+    if types <= {float}:
+        return as_numbers(cells.astype(float))
+    typed, percent = ~nowhere, nowhere
+    if types != {str}:
+        typed = np.array([isinstance(cell, str) for cell in cells], dtype=bool)
+        percent = np.array([isinstance(cell, Percent) for cell in cells], dtype=bool)
+        cells = cells.astype(object)
+        cells[percent] = [float(f"{100 * share:.15g}") for share in cells[percent]]
+    text = pc.utf8_trim_whitespace(as_arrow(cells))
     text = pc.replace_substring(text, "−", "-")
+    if (signed := np.asarray(pc.ends_with(text, "%"), dtype=bool)).any():
+        text = pc.utf8_rtrim(text, "% \u00a0\u202f")
+    if pc.all(pc.match_substring_regex(text, _BEYOND_DOUBT)).as_py() and not signed.any():
+        values = np.asarray(pc.cast(text, pa.float64()), dtype=float)
+        has_point = np.asarray(pc.match_substring(text, "."), dtype=bool) & typed
+        marks = frozenset(["point"] if has_point.any() else [])
+        return Numbers(values, values, nowhere, nowhere, marks, percent)
     spaced = pc.match_substring_regex(text, _SPACED_THOUSANDS)
     if pc.any(spaced).as_py():
         text = pc.if_else(spaced, pc.replace_substring_regex(text, r"[^\d.,+-]", ""), text)
@@ -82,6 +128,7 @@ def as_numbers(cells: np.ndarray) -> Numbers:
         given & np.isnan(values) & ~doubtful,
         doubtful,
         frozenset(mark for mark, seen in (("point", point), ("comma", comma)) if seen.any()),
+        percent | signed,
     )
 
 

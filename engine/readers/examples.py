@@ -14,6 +14,9 @@ from engine.readers.formats import raw_tables
 from engine.readers.raw import RawTable, ReadOptions
 from engine.readers.read import kind_named, read_raw
 
+# Links keep their figures only if no later reader tidies the examples.
+_AS_SHIPPED = ReadOptions(verbatim=True)
+
 
 @dataclass(frozen=True)
 class Option:
@@ -93,9 +96,11 @@ def _load(reference: str) -> Dataset:
         frames = getattr(import_module(module), function)(**settings_of(example, reference))
         raws = [RawTable.from_frame(name, frame) for name, frame in frames.items()]
     else:
-        raws = raw_tables(kind, files_at(DATA_FOLDER / example.name), ReadOptions(), findings)
+        found = files_at(DATA_FOLDER / example.name)
+        contents = {name: data for name, data in found.items() if data}
+        raws = raw_tables(kind, contents, _AS_SHIPPED, findings)
     return replace(
-        read_raw(kind, reference, raws, ReadOptions(), findings).valid(),
+        read_raw(kind, reference, raws, _AS_SHIPPED, findings).valid(),
         reference=reference,
         title=example.title,
         credit=example.credit,

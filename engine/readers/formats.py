@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 import pandas as pd
 
 from engine.networks.schema import Kind
-from engine.problems import Findings, InputError
+from engine.problems import Findings, InputError, listing
 from engine.readers import files, gis, osm
-from engine.readers.delimited import decode, read_delimited
+from engine.readers.delimited import read_delimited
+from engine.readers.encodings import code_pages, decode
 from engine.readers.json_text import parse_json
 from engine.readers.models.ding0_tables import is_ding0, read_ding0
 from engine.readers.models.model import Model
@@ -16,6 +18,7 @@ from engine.readers.models.pandapower_json import is_pandapower, read_pandapower
 from engine.readers.models.pgm_json import is_pgm, read_pgm
 from engine.readers.models.to_grid import grid_tables
 from engine.readers.models.to_homes import homes_tables
+from engine.readers.own_files import exports_among
 from engine.readers.raw import RawTable, ReadOptions
 from engine.readers.workbook import read_workbook
 
@@ -25,48 +28,109 @@ _FROM_MODEL: dict[str, Callable[[Model, Findings], dict[str, pd.DataFrame]]] = {
 }
 
 
+_BY_PANDAPOWER = "save the network with pandapower.to_json"
+_CONVERSIONS = {
+    **dict.fromkeys(
+        (".m", ".mat"),
+        f"a MATPOWER case. Read it with pandapower's converter from_mpc, and {_BY_PANDAPOWER}",
+    ),
+    ".dss": "an OpenDSS script. Write its buses and lines as CSV tables (Export Buscoords, and "
+    "the Lines of OpenDSSDirect.py), with the headings of the template on the Data page",
+    **dict.fromkeys(
+        (".dxf", ".dwg"),
+        "a CAD drawing. Open it in QGIS, set its CRS, and save each layer to a GeoPackage",
+    ),
+    ".vnf": "a Vision network file. Export it to Excel from Vision",
+    ".pfd": "a PowerFactory project. Export it as CGMES",
+    ".xlsb": "a binary workbook. Save it as .xlsx",
+}
+_FORMATS = (
+    "Use CSV, Excel, GeoJSON, GeoPackage, a shapefile, FlatGeobuf, KML, a file geodatabase, "
+    "OpenStreetMap, or a model of pandapower, power-grid-model, ding0, Vision or CGMES."
+)
+
+
+class _UnknownFormat(InputError):
+    """A file that is refused if nothing else is there to read, and otherwise only named."""
+
+
 def raw_tables(
     kind: Kind, contents: Mapping[str, bytes], options: ReadOptions, findings: Findings
 ) -> list[RawTable]:
-    tables = []
-    contents = files.unpacked(contents)
+    contents = _without_exports(files.unpacked(_without_exports(contents, findings)), findings)
+    texts = (content for name, content in contents.items() if files.ending(name) in files.TEXT)
+    source = _Source(kind, contents, options, findings, code_pages(texts))
+    tables: list[RawTable] = []
+    unknown: dict[str, InputError] = {}
     for name in contents:
         try:
-            tables += _read_file(kind, name, contents, options, findings)
+            tables += _read_file(source, name)
+        except _UnknownFormat as error:
+            unknown[name] = error
         except InputError as error:
             findings.problems += error.problems
+    for name, refusal in unknown.items():
+        if tables:
+            findings.unused(f"'{name}'")
+        else:
+            findings.problems += refusal.problems
+    if any({"nodeA", "nodeB"} <= set(raw.headings) for raw in tables):
+        raise InputError(
+            "These are SimBench's CSV tables, which Netcase does not read. Read them with "
+            f"simbench.csv2pp, and {_BY_PANDAPOWER}."
+        )
     if is_ding0(tables):
         with _structure("These files", "ding0 tables"):
             return _from_model(kind, read_ding0(tables), findings)
     return tables
 
 
-def _read_file(
-    kind: Kind, name: str, contents: Mapping[str, bytes], options: ReadOptions, findings: Findings
-) -> list[RawTable]:
-    ending, content = files.ending(name), contents[name]
+def _without_exports(contents: Mapping[str, bytes], findings: Findings) -> dict[str, bytes]:
+    exports = exports_among(contents)
+    if exports and len(exports) == len(contents):
+        raise InputError(f"{exports[0]} is a result of Netcase. Give the data that it came from.")
+    if exports:
+        findings.unused(f"Netcase's own results in {listing(exports, 3)}")
+    return {name: content for name, content in contents.items() if name not in exports}
+
+
+@dataclass(frozen=True)
+class _Source:
+    kind: Kind
+    contents: Mapping[str, bytes]
+    options: ReadOptions
+    findings: Findings
+    code_pages: list[str]
+
+    def text(self, name: str) -> str:
+        content, encoding = self.contents[name], self.options.encoding
+        return decode(name, content, encoding, self.code_pages, self.findings)
+
+
+def _read_file(source: _Source, name: str) -> list[RawTable]:
+    kind, findings = source.kind, source.findings
+    ending, content = "" if name.endswith("/") else files.ending(name), source.contents[name]
     if ending in files.TEXT:
-        return [read_delimited(kind, name, decode(name, content, options.encoding, findings))]
+        return [read_delimited(kind, name, source.text(name), source.options.verbatim)]
     if ending in files.WORKBOOK:
-        return read_workbook(kind, name, content)
+        return [sheet.as_table(kind) for sheet in read_workbook(name, content)]
     if ending in files.JSON:
-        return _read_json(
-            kind, name, decode(name, content, options.encoding, findings), options, findings
-        )
+        return _read_json(kind, name, source.text(name), source.options, findings)
     if ending in files.OSM:
         return osm.read_osm(kind, name, content, findings)
     if ending == ".gpkg":
         return gis.read_geopackage(name, content, findings)
     if ending == ".shp":
-        return [gis.read_shapefile(kind, name, contents, findings)]
+        return [gis.read_shapefile(kind, name, source.contents, findings)]
     if ending in files.SHAPEFILE_PARTS:
-        return []
-    if ending in (".zip", ".gz"):
+        if f"{name[:-4]}.shp".lower() in map(str.lower, source.contents):
+            return []
+        raise _UnknownFormat(f"{name} is part of a shapefile, whose .shp file is missing.")
+    if ending in (".zip", ".gz", ".kmz"):
         raise InputError(f"{name} is an archive inside an archive. Unpack it first.")
-    raise InputError(
-        f"{name} is in no format that Netcase reads. Use CSV, Excel, GeoJSON, GeoPackage, "
-        "a shapefile, OpenStreetMap, or the JSON of pandapower or power-grid-model."
-    )
+    if ending in _CONVERSIONS:
+        raise _UnknownFormat(f"Netcase does not read {name}, which is {_CONVERSIONS[ending]}.")
+    raise _UnknownFormat(f"{name} is in no format that Netcase reads. {_FORMATS}")
 
 
 def _read_json(
@@ -83,7 +147,7 @@ def _read_json(
         if is_pgm(content):
             with _structure(name, "power-grid-model input"):
                 return _from_model(kind, read_pgm(name, content), findings)
-    raise InputError(f"{name} is not GeoJSON, nor a network of pandapower or power-grid-model.")
+    raise _UnknownFormat(f"{name} is not GeoJSON, nor a network of pandapower or power-grid-model.")
 
 
 def _from_model(kind: Kind, model: Model, findings: Findings) -> list[RawTable]:

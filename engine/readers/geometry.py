@@ -13,7 +13,8 @@ from engine.problems import Findings, InputError, listing
 from engine.readers.cells import as_text
 from engine.readers.headings import POSITION
 
-_DIMENSIONS = {"point": (0,), "line": (1,), "area": (2,), "point_or_area": (0, 2)}
+SCHEMATIC = "schematic"  # in a column crs: plain metres that lie nowhere
+DIMENSIONS = {"point": (0,), "line": (1,), "area": (2,), "point_or_area": (0, 2)}
 
 
 def checked_crs(text: str) -> str:
@@ -32,7 +33,7 @@ def read_geometry(
 ) -> tuple[pd.DataFrame, str | None]:
     """The table with its positions as `geometry`, and the CRS that it states for them."""
     shapes, crs = None, layer_crs
-    if stated := set(texts(frame, "crs")) - {""}:
+    if stated := set(texts(frame, "crs")) - {"", SCHEMATIC}:
         if len(stated) > 1:
             findings.problem(f"One CRS is needed, not {listing(sorted(stated))}.", spec.name, "crs")
         crs = checked_crs(min(stated))
@@ -66,7 +67,7 @@ def in_one_crs(
     findings: Findings,
 ) -> str | None:
     """Bring all tables into the CRS of the first that has one, and return it."""
-    placed = [name for name, frame in frames.items() if "geometry" in frame]
+    placed = [name for name, frame in frames.items() if "geometry" in frame and len(frame)]
     common = next((stated[name] for name in placed if stated[name]), asked) if placed else None
     for name in placed:
         shapes, own = frames[name]["geometry"].to_numpy(), stated[name] or asked or common
@@ -159,6 +160,6 @@ def _shapes(spec: TableSpec, frame: pd.DataFrame, findings: Findings) -> Shapes:
         wide = (shapely.get_dimensions(shapes) != 1) & (shapely.get_type_id(shapes) > 0)
         shapes[wide] = shapely.centroid(shapes[wide])
     wanted = spec.geometry or "point"
-    fits = np.isin(shapely.get_dimensions(shapes), (-1, *_DIMENSIONS[wanted]))
+    fits = np.isin(shapely.get_dimensions(shapes), (-1, *DIMENSIONS[wanted]))
     report(~fits, f"The shape must be of the kind {wanted.replace('_', ' ')}")
     return shapes

@@ -4,14 +4,17 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
 from engine.networks.schema import Column, Kind, TableSpec
 
 _FAMILIES: dict[str, dict[str, float]] = {
-    "length": {"m": 1, "km": 1e3},
+    "length": {
+        **dict.fromkeys(("m", "meter", "meters", "metre", "metres", "mtr"), 1),
+        **dict.fromkeys(("km", "kilometer", "kilometers", "kilometre", "kilometres"), 1e3),
+    },
     "area": {"m2": 1, "ha": 1e4, "km2": 1e6},
     "cross-section": {"mm2": 1},
     "active": {"w": 1, "kw": 1e3, "mw": 1e6},
@@ -19,12 +22,16 @@ _FAMILIES: dict[str, dict[str, float]] = {
     "reactive": {"var": 1, "kvar": 1e3, "mvar": 1e6},
     "energy": {"wh": 1, "kwh": 1e3, "mwh": 1e6},
     "voltage": {"v": 1, "kv": 1e3},
-    "time": {"min": 1, "minutes": 1, "h": 60, "hours": 60, "uur": 60, "std": 60},
-    "money": {"eur": 1, "keur": 1e3},
+    "time": {
+        **dict.fromkeys(("min", "mins", "minute", "minutes", "minuten"), 1),
+        **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "uur", "uren", "std", "stunden"), 60),
+    },
+    "money": {"eur": 1, "euro": 1, "keur": 1e3},
     "impedance": {"ohm": 1},
     "capacitance": {"nf": 1, "uf": 1e3},
     "per unit": {"pu": 1},
     "angle": {"deg": 1},
+    "current": {"a": 1, "ka": 1e3},
 }
 _UNITS = {
     unit: (family, size) for family, sizes in _FAMILIES.items() for unit, size in sizes.items()
@@ -32,7 +39,13 @@ _UNITS = {
 _SYMBOLS = str.maketrans({"€": " eur", "ω": "ohm", "μ": "u", "°": "deg"})
 # What may stand in brackets after a heading that has no unit of its own.
 _REMARKS = {"", "n", "count", "1_yr", "1_a", "1_year", "per_year", "0_1", "yes_no", "ja_nee"}
-_REMARKS |= {"ja_nein", "eur", "deg", "degrees", "wgs84", "1_jaar", "1_jahr"}
+_REMARKS |= {"ja_nein", "eur", "deg", "degrees", "wgs84", "1_jaar", "1_jahr", "pct", "aantal"}
+_REMARKS |= {"anzahl", "percent", "per_jaar", "pro_jahr", "yr", "year", "jaar", "jahr"}
+# Known for units, so that a row that holds them is not passed over, but not converted.
+_FOREIGN_UNITS = {"mi", "mile", "miles", "ft", "feet", "yd", "cm", "mm", "s", "gw", "ohm_km"}
+_PER_KM = re.compile(r"(1|per|pro)_km|((1|per|pro)_)?(km_(per_)?(yr|year|a|jaar|jahr)|(yr|a)_km)")
+_YEAR = re.compile(r"[(\[]?(?<![^\W_])(19|20)\d\d(?![^\W_])[)\]]?")
+_DATED_RANK = 1_000_000
 
 POSITION = (
     Column("lon", "number", "Longitude", minimum=-180, maximum=180),
@@ -77,25 +90,52 @@ def columns_of(spec: TableSpec) -> tuple[Column, ...]:
 
 
 def match_heading(kind: Kind, spec: TableSpec, heading: str) -> Match | None:
-    names = _names(kind.name, spec)
+    names, heading = _names(kind.name, spec), heading[:200]
+    if match := _match(names, heading):
+        return match
+    # "Customers 2025" are customers, unless another column says so without a year.
+    match = _match(names, _YEAR.sub("", heading)) if _YEAR.search(heading) else None
+    if match is None or match.column.type != "number":
+        return None
+    return replace(match, rank=match.rank + _DATED_RANK)
+
+
+def _match(names: dict[str, tuple[tuple[Column, int], ...]], heading: str) -> Match | None:
     whole = simple(heading)
     if bracket := re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]", heading.strip()):
-        readings = [(whole, ""), (simple(bracket[1]), simple(bracket[2]))]
+        stem, unit = simple(bracket[1]), simple(bracket[2])
     else:
-        readings = [(whole, ""), _stem_and_unit(whole)]
-    found = [
-        in_unit(column, rank, unit)
-        for stem, unit in readings
-        for column, rank in names.get(stem.replace("_", "").removesuffix("in" * bool(unit)), ())
-        + (names.get(stem.replace("_", ""), ()) if unit else ())
-    ]
+        stem, unit = _stem_and_unit(whole)
+    if _PER_KM.fullmatch(unit) and (per_km := f"{stem}perkm".replace("_", "")) in names:
+        whole = per_km
+    found = [Match(column, rank) for column, rank in names.get(whole.replace("_", ""), ())]
+    stem = stem.replace("_", "")
+    for spelling in dict.fromkeys([stem.removesuffix("in"), stem]) if bracket or unit else ():
+        found += [
+            in_unit(column, rank, unit)
+            for column, rank in names.get(spelling, ())
+            # "Station A" is no station in amperes.
+            if bracket or column.type not in ("text", "flag")
+        ]
     return min(found, key=lambda match: (match.scale is None, match.rank), default=None)
+
+
+def is_unit(text: str) -> bool:
+    unit = simple(text)
+    return unit in _UNITS or unit in _FOREIGN_UNITS or bool(_PER_KM.fullmatch(unit)) or text == "%"
+
+
+def is_remark(text: str) -> bool:
+    """What stands in a row of units where a column has none."""
+    return simple(text) in {*_REMARKS, "unit", "units", "eenheid", "einheit", "text"}
 
 
 def in_unit(column: Column, rank: int, unit: str) -> Match:
     own = _stem_and_unit(column.name)[1]
     if not unit or unit == own or column.type in ("text", "flag") or (not own and unit in _REMARKS):
         return Match(column, rank)
+    if column.any_unit:
+        return Match(column, rank + 1)
     if own and unit in _UNITS and _UNITS[unit][0] == _UNITS[own][0]:
         return Match(column, rank + 1, (_UNITS[unit][1], _UNITS[own][1]), unit)
     return Match(column, rank, None, unit)
@@ -124,17 +164,28 @@ def heading_row(kind: Kind, rows: Sequence[Sequence[object]]) -> tuple[int, floa
     return (filled.index(max(filled)) if filled else 0), 0
 
 
-def table_by_name(kind: Kind, name: str) -> TableSpec | None:
-    """The table that a file or sheet is named after, as in `stations` or `north_stations`."""
-    words = simple(name).split("_")
+def table_by_name(kind: Kind, name: str) -> tuple[TableSpec, int] | None:
+    """The table that a file or sheet is named after, and how loosely.
+
+    That is 0 for `stations`, 1 for another name such as `nodes`, and 2 for `north_stations`.
+    """
+    whole = simple(name)
     spellings = [
         (simple(alias), spec)
         for spec in kind.tables
         for alias in (spec.name, *aliases(kind.name, "tables").get(spec.name, ()))
     ]
-    exact = {spec for alias, spec in spellings if alias == "_".join(words)}
-    found = exact or {spec for alias, spec in spellings if alias in words}
-    return found.pop() if len(found) == 1 else None
+    within = [(alias, spec) for alias, spec in spellings if f"_{alias}_" in f"_{whole}_"]
+    for looseness, found in enumerate(
+        (
+            {spec for spec in kind.tables if spec.name == whole},
+            {spec for alias, spec in within if alias == whole},
+            {spec for _, spec in within},
+        )
+    ):
+        if len(found) == 1:
+            return found.pop(), looseness
+    return None
 
 
 def _stem_and_unit(name: str) -> tuple[str, str]:

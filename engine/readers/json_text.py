@@ -14,10 +14,12 @@ _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
 def parse_json(name: str, text: str) -> Any:
+    limits.within(text.count(","), limits.CELLS, f"{name} has {{}} values")
     brackets = _STRING.sub("", text).encode("ascii", "ignore").translate(None, _NOT_BRACKETS)
     marks = np.frombuffer(brackets, "u1")
+    limits.within(len(marks), 2 * limits.CELLS, f"{name} has {{}} brackets")
     depth = np.cumsum(np.where(np.isin(marks, list(b"[{")), 1, -1).astype("i1"), dtype="i4")
-    limits.within(int(depth.max(initial=0)), limits.JSON_DEPTH, f"{name} nests {{}} levels deep")
+    limits.within(int(depth.max(initial=0)), limits.DEPTH, f"{name} nests {{}} levels deep")
     try:
         return json.loads(text)
     except ValueError as error:

@@ -7,8 +7,16 @@ UNPACKED_BYTES = 2_000_000_000
 FILES = 200
 ROWS = 5_000_000
 COLUMNS = 2_000
-CELLS = 100_000_000
-JSON_DEPTH = 64
+CELLS = 25_000_000  # of one table; each takes about 100 bytes while it is read
+STORED_CELLS = 100_000_000  # what release 1.0 accepted, and may have stored
+XML_TAGS = 10_000_000
+DEPTH = 64  # of JSON and XML
+
+
+def table_within(name: str, rows: int, columns: int) -> None:
+    within(rows, ROWS, f"{name} has {{}} rows")
+    within(columns, COLUMNS, f"{name} has {{}} columns")
+    within(rows * columns, CELLS, f"{name} has {{}} cells")
 
 
 def within(amount: int, limit: int, what: str) -> None:

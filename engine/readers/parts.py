@@ -19,7 +19,7 @@ def split(data: Dataset) -> dict[str, Tables]:
 
 
 def as_dataset(whole: Dataset, name: str, tables: Tables) -> Dataset:
-    findings = Findings(assumed=dict(whole.assumed))
+    findings = Findings(assumed=dict(whole.assumed), warnings=dict(whole.warnings))
     findings.assume("part", _ON_ITS_OWN)
     part = build(kind_named(whole.kind), f"{whole.name}/{name}", tables, findings)
     if part is None or findings.problems:

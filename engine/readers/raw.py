@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from engine.networks.space import LON_LAT
 
@@ -23,6 +23,8 @@ class ReadOptions:
     tables: Mapping[str, str] = field(default_factory=dict)
     # Whether a meshed grid gets the open points that we propose
     open_loops: bool = False
+    # For tables that Netcase stored itself: every row and letter is data, and nothing is guessed
+    verbatim: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,26 @@ class RawTable:
     crs: str | None = None
     # In a file that commas separate, 1.234 has a decimal point unless other cells say not.
     comma_separated: bool = True
+    is_sheet: bool = False  # its cells have addresses such as C5
+    hidden: bool = False
+    refusal: str = ""  # why it cannot be read, which matters only if it is needed
+    remarks: tuple[str, ...] = ()  # on how its cells were read, likewise
+    row_numbers: np.ndarray | None = None  # where they do not simply count from `first_row`
+
+    @property
+    def rows(self) -> int:
+        return len(self.columns[0]) if len(self.columns) else 0
+
+    def numbers_of(self, rows: np.ndarray) -> np.ndarray:
+        return rows + self.first_row if self.row_numbers is None else self.row_numbers[rows]
+
+    @property
+    def shapes(self) -> np.ndarray | None:
+        """The shapes of a layer from a GIS file."""
+        if "geometry" not in self.headings:
+            return None
+        column = self.columns[list(self.headings).index("geometry")]
+        return column if column.dtype == object and shapely.is_valid_input(column).all() else None
 
     @classmethod
     def from_frame(cls, name: str, frame: pd.DataFrame) -> "RawTable":
@@ -54,14 +76,3 @@ class RawTable:
             [np.asarray(series) for _, series in frame.items()],
             crs=f"EPSG:{crs.to_epsg()}" if crs else None,
         )
-
-    @classmethod
-    def from_rows(
-        cls, name: str, rows: Sequence[Sequence[Any]], heading_row: int, comma_separated: bool
-    ) -> "RawTable":
-        width = max(map(len, rows[heading_row:]), default=0)
-        cells = np.full((len(rows) - heading_row, width), "", dtype=object)
-        for index, row in enumerate(rows[heading_row:]):
-            cells[index, : len(row)] = row
-        headings = [str(cell).strip() for cell in cells[0]] if len(cells) else []
-        return cls(name, headings, list(cells[1:].T), heading_row + 2, None, comma_separated)

@@ -5,18 +5,21 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from importlib import import_module
 from pkgutil import iter_modules
-from typing import Any
+
+import pandas as pd
 
 from engine import networks
 from engine.networks.dataset import Dataset, fingerprint
 from engine.networks.grid.model import Grid
 from engine.networks.schema import Kind, Tables, TableSpec
 from engine.problems import Findings, InputError, Problem, listing
-from engine.readers import files
+from engine.readers import limits
+from engine.readers.assign import assign, described
 from engine.readers.geometry import checked_crs, in_one_crs, read_geometry
-from engine.readers.headings import recognised, table_by_name
 from engine.readers.meshed import loop_openings, with_openings
 from engine.readers.raw import RawTable, ReadOptions
+from engine.readers.rows import blank_rows
+from engine.readers.series import as_declared
 from engine.readers.table import read_table
 
 
@@ -50,13 +53,20 @@ def read_raw(
     kind: Kind, name: str, raws: Sequence[RawTable], options: ReadOptions, findings: Findings
 ) -> Reading:
     unreadable_file = bool(findings.problems)
-    chosen = _assign(kind, raws, options, findings)
+    chosen = assign(kind, raws, options, findings)
     unused = tuple(raw for raw in raws if raw not in chosen.values())
+    for raw in unused:
+        if raw.headings or raw.refusal:
+            findings.unused(described(raw))
     frames, stated, complete = {}, {}, True
     for spec in kind.tables:
         frame = None
         if spec.name in chosen:
-            frame = read_table(kind, spec, chosen[spec.name], options, findings)
+            raw = chosen[spec.name]
+            if spec.empty_means_none and not raw.refusal and blank_rows(list(raw.columns)).all():
+                frames[spec.name] = pd.DataFrame({"geometry": []}, dtype=object)
+                continue
+            frame = _read(kind, spec, raw, options, findings)
         elif spec.required and not unreadable_file:
             seen = listing(f"'{raw.name}'" for raw in raws) or "nothing"
             findings.problem(
@@ -102,52 +112,35 @@ def read_raw(
     return Reading(dataset, tuple(findings.problems), tables, chosen, unused, openings)
 
 
-def build(
-    kind: Kind, name: str, tables: Tables, findings: Findings, **about: Any
-) -> Dataset | None:
+def build(kind: Kind, name: str, tables: Tables, findings: Findings) -> Dataset | None:
     network = kind.build(tables, findings)
     if network is None:
         return None
-    assumed, notes = dict(findings.assumed), tuple(findings.notes)
-    sha256 = fingerprint(tables)
-    return Dataset(name, kind.name, sha256, tables, network, assumed=assumed, notes=notes, **about)
+    return Dataset(
+        name,
+        kind.name,
+        fingerprint(tables),
+        tables,
+        network,
+        credit=findings.credit,
+        assumed=dict(findings.assumed),
+        notes=tuple(findings.notes),
+        warnings=dict(findings.warnings),
+    )
 
 
-def _assign(
-    kind: Kind, raws: Sequence[RawTable], options: ReadOptions, findings: Findings
-) -> dict[str, RawTable]:
-    """Which raw table is which declared one: as the user says, by name, or else by its headings."""
-    claims: dict[str, list[RawTable]] = {}
-    rest = []
-    for raw in raws:
-        title = files.stem(raw.name) if files.ending(raw.name) in files.ENDINGS else raw.name
-        spec = table_by_name(kind, options.tables.get(raw.name, title))
-        if spec:
-            claims.setdefault(spec.name, []).append(raw)
-        elif raw.name not in options.tables:
-            rest.append(raw)
-    for raw in rest:
-        main_specs = [spec for spec in kind.tables if spec.required] or kind.tables
-        open_specs = [spec for spec in main_specs if spec.name not in claims]
-        fitting = [spec for spec in open_specs if _fits(kind, spec, raw)]
-        if len(raws) == 1 and len(open_specs) == 1:
-            fitting = open_specs
-        if len(fitting) == 1:
-            claims[fitting[0].name] = [raw]
-            findings.note(f"'{raw.name}' was read as the table {fitting[0].name}.")
-        else:
-            findings.note(f"'{raw.name}' was not used.")
-    for name, claimants in claims.items():
-        if len(claimants) > 1:
-            names = listing(f"'{raw.name}'" for raw in claimants)
-            findings.problem(
-                f"{names} could each be this table. Keep one; "
-                "if you added a mended file, remove the old one.",
-                name,
-            )
-    return {name: claimants[0] for name, claimants in claims.items()}
-
-
-def _fits(kind: Kind, spec: TableSpec, raw: RawTable) -> bool:
-    known = recognised(kind, spec, raw.headings)
-    return bool(known) and all(column.name in known for column in spec.columns if column.required)
+def _read(
+    kind: Kind, spec: TableSpec, raw: RawTable, options: ReadOptions, findings: Findings
+) -> pd.DataFrame | None:
+    try:
+        if raw.refusal:
+            raise InputError(raw.refusal)
+        if not options.verbatim:
+            limits.table_within(raw.name, raw.rows, len(raw.headings))
+            raw = as_declared(kind, spec, raw, options, findings)
+    except InputError as error:
+        findings.problems += error.problems
+        return None
+    for remark in raw.remarks:
+        findings.gather("sheets", "In the sheets", f"in '{raw.name}', {remark}")
+    return read_table(kind, spec, raw, options, findings)

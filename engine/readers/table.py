@@ -11,6 +11,11 @@ from engine.problems import Findings, listing
 from engine.readers import cells, headings
 from engine.readers.headings import Match
 from engine.readers.raw import RawTable, ReadOptions
+from engine.readers.rows import blank_rows, data_rows
+
+_Marks = dict[str, frozenset[str]]  # the decimal marks that each column proves
+_COUNTS = ("customers", "homes")
+_RATES_PER_LINE_OR_KM = ("failure_rate", "faalfrequentie", "ausfallrate")
 
 
 def match_columns(
@@ -62,15 +67,49 @@ def _choose_columns(
             findings.problem(message, spec.name, name)
             match = Match(match.column, match.rank)
         elif others and others[0][1].rank == match.rank:
-            message = f"Two columns are headed '{raw.headings[index]}'. Remove or rename one."
+            first, second = raw.headings[index], raw.headings[others[0][0]]
+            message = f"Two columns could be this one: '{first}' and '{second}'. Rename one."
             findings.problem(message, spec.name, name)
         chosen[name] = index, match
-        if headings.simple(raw.headings[index]) not in (name, name.removesuffix("_m")):
-            findings.note(f"{spec.name}: '{raw.headings[index]}' was read as {name}.")
-    used = {index for index, _ in chosen.values()}
-    if unused := [text for index, text in enumerate(raw.headings) if text and index not in used]:
-        findings.note(f"{spec.name}: not used: {listing(unused, 20)}.")
+        heading = raw.headings[index]
+        if not options.verbatim and headings.simple(heading) not in (name, name.removesuffix("_m")):
+            converted = match.scale is not None and match.scale[0] != match.scale[1]
+            item = f"'{heading}' as {spec.name}.{name}{', converted' if converted else ''}"
+            findings.gather("headings", "Headings were read as follows", item)
+    _doubt_failure_rate(spec, raw, chosen, options, findings)
+    if not options.verbatim:
+        _name_unused(spec, raw, {index for index, _ in chosen.values()}, findings)
     return chosen
+
+
+def _doubt_failure_rate(
+    spec: TableSpec,
+    raw: RawTable,
+    chosen: dict[str, tuple[int, Match]],
+    options: ReadOptions,
+    findings: Findings,
+) -> None:
+    if "failures_per_year" not in chosen:
+        return
+    heading = raw.headings[chosen["failures_per_year"][0]]
+    settled = f"{spec.name}.{heading}" in options.columns
+    if headings.simple(heading) in _RATES_PER_LINE_OR_KM and not settled:
+        findings.warn(
+            "lines.failure_rate",
+            f"'{heading}' is read as faults a year on the whole line. If it is per km, head the "
+            "column failures_per_km_year; if not, failures_per_year.",
+        )
+
+
+def _name_unused(spec: TableSpec, raw: RawTable, used: set[int], findings: Findings) -> None:
+    unused = [
+        f"'{heading}'" if heading else f"number {index + 1}"
+        for index, heading in enumerate(raw.headings)
+        if index not in used and (heading or not blank_rows([raw.columns[index]]).all())
+    ]
+    if unused:
+        noun = "column" if len(unused) == 1 else "columns"
+        findings.unused(f"the {noun} {listing(unused, 20)} of {spec.name}")
 
 
 class _Reader:
@@ -84,18 +123,28 @@ class _Reader:
     ) -> None:
         self.spec, self.raw, self.options, self.findings = spec, raw, options, findings
         self.matches = {name: match for name, (_, match) in chosen.items()}
-        columns = {name: raw.columns[index] for name, (index, _) in chosen.items()}
-        rows = np.flatnonzero(~_blank_rows(list(columns.values())))
-        if len(rows) > 1 and _is_total(raw, rows[-1]):
-            findings.assume(
-                f"{spec.name}.total",
-                f"The last row of {spec.name} is taken for a total, and left out.",
-            )
-            rows = rows[:-1]
-        self.cells = {name: values[rows] for name, values in columns.items()}
-        self.row_numbers = rows + raw.first_row
+        self.indices = {name: index for name, (index, _) in chosen.items()}
+        if options.verbatim:
+            rows = np.flatnonzero(~blank_rows(list(raw.columns)))
+        else:
+            rows = data_rows(spec, raw, self.indices, findings)
+        self.cells = {name: raw.columns[index][rows] for name, index in self.indices.items()}
+        self.row_numbers = raw.numbers_of(rows)
         self.ids = cells.as_text(self.cells["id"]) if "id" in self.cells else None
         self._check_overflow(rows)
+        self._drop_false_ids()
+
+    def _drop_false_ids(self) -> None:
+        """House numbers and the ids of a map's ways repeat, so they are no ids."""
+        if self.ids is None or self.matches["id"].column.required:
+            return
+        heading = self.raw.headings[self.indices["id"]]
+        if headings.simple(heading) != "id" and not pd.Index(self.ids[self.ids != ""]).is_unique:
+            self.findings.gather(
+                "numbered", "Rows are numbered, as ids repeat", f"'{heading}' in {self.spec.name}"
+            )
+            self.ids = None
+            del self.cells["id"]
 
     def frame(self) -> pd.DataFrame:
         numbers = {
@@ -103,7 +152,7 @@ class _Reader:
             for name, values in self.cells.items()
             if self.matches[name].column.type in ("number", "whole")
         }
-        marks = frozenset().union(*(column.marks for column in numbers.values()))
+        marks = {name: column.marks for name, column in numbers.items()}
         values: dict[str, np.ndarray] = {}
         for column in headings.columns_of(self.spec):
             name = column.name
@@ -131,16 +180,23 @@ class _Reader:
         )
         if column.required:
             self._report(column.name, text == "", "A value is needed")
+        if not self.options.verbatim:
+            self._report(column.name, pd.Index(text).isin(cells.ERRORS), "Text is needed")
         if column.choices:
             text = np.array([value.lower() for value in text], dtype=object)
             odd = ~np.isin(text, ["", *column.choices])
             self._report(column.name, odd, f"The choices are {listing(column.choices)}")
         return text
 
-    def _numbers(self, column: Column, read: cells.Numbers, table_marks: frozenset[str]) -> Floats:
+    def _numbers(self, column: Column, read: cells.Numbers, marks: _Marks) -> Floats:
         name = column.name
         self._report(name, read.unreadable, "A number is needed")
-        values = self._settle_decimal_mark(column, read, table_marks)
+        values = self._settle_decimal_mark(column, read, marks)
+        if not name.endswith("_pct"):
+            values = np.where(read.percent, values / 100, values)
+        elif not read.percent.any() and 0 < np.nanmax(values, initial=0) < 1:
+            lead = "All below one, but read as percentages and not as shares"
+            self.findings.gather("percent", lead, f"{self.spec.name}.{name}")
         times, over = self.matches[name].scale or (1.0, 1.0)
         if times != over:
             # Rounding drops the last-digit noise of the conversion: 1100 m is exactly 1.1 km.
@@ -162,16 +218,27 @@ class _Reader:
             values = np.where(broken, np.nan, values)
         return values
 
-    def _settle_decimal_mark(
-        self, column: Column, read: cells.Numbers, table_marks: frozenset[str]
-    ) -> Floats:
+    def _settle_decimal_mark(self, column: Column, read: cells.Numbers, proven: _Marks) -> Floats:
+        """By the user's word, the column's own cells, its meaning, or the other columns."""
         if not read.doubtful.any():
             return read.with_point
-        marks = {self.options.decimal} if self.options.decimal else set(read.marks or table_marks)
-        only_points = (read.with_point < read.with_comma)[read.doubtful] == (read.with_point > 0)[
-            read.doubtful
-        ]
-        if not marks and self.raw.comma_separated and only_points.all():
+        if self.options.decimal:
+            return read.with_comma if self.options.decimal == "comma" else read.with_point
+        row = int(read.doubtful.argmax())
+        example = f"'{self.cells[column.name][row].strip()}' in {self.spec.name}.{column.name}"
+        is_point = abs(read.with_point) < abs(read.with_comma)
+        as_decimals = np.where(is_point, read.with_point, read.with_comma)
+        if not read.marks and (column.type == "whole" or column.name in _COUNTS):
+            plain = np.nan_to_num(as_decimals[~read.doubtful])
+            if (as_decimals[read.doubtful] % 1).any() or (plain.any() and not (plain % 1).any()):
+                values = np.where(is_point, read.with_comma, read.with_point)
+                lead = "Counts are whole, so their mark is read as setting off thousands"
+                self.findings.gather("thousands", lead, f"{example} as {values[row]:.0f}", True)
+                return values
+
+        marks = set(read.marks or frozenset().union(*proven.values()))
+        usual = self.raw.comma_separated and is_point[read.doubtful].all()
+        if not marks and usual:
             marks = {"point"}
         if len(marks) != 1:
             rule = (
@@ -179,12 +246,17 @@ class _Reader:
                 "(--decimal point or --decimal comma)"
             )
             self._report(column.name, read.doubtful, rule)
-        elif not self.options.decimal and not only_points.all():
-            self.findings.note(
-                f"{self.spec.name}: {column.name} was read with a decimal {min(marks)}, "
-                "as other cells have."
-            )
-        return read.with_comma if marks == {"comma"} else read.with_point
+            return read.with_point
+        values = read.with_comma if marks == {"comma"} else read.with_point
+        if marks == {"comma"} or not (usual or read.marks):
+            # Coordinates are often pasted in from a program with other habits.
+            placed = {position.name for position in headings.POSITION}
+            vouching = {name for name, found in proven.items() if found}
+            weak = column.name not in placed and vouching <= placed
+            lead = f"The decimal mark is taken from {'the positions' if weak else 'other cells'}"
+            topic = "decimal by position" if weak else "decimal"
+            self.findings.gather(topic, lead, f"{example} as {values[row]:g}", weak)
+        return values
 
     def _first_of_each_id(self, ids: Texts) -> Flags:
         repeated = pd.Index(ids).duplicated() & (ids != "")
@@ -202,7 +274,7 @@ class _Reader:
         """Cells past the last heading mean that a row's values have shifted."""
         last = max((i for i, heading in enumerate(self.raw.headings) if heading), default=-1)
         beyond = [column[rows] for column in self.raw.columns[last + 1 :]]
-        if beyond and self.raw.comma_separated and (shifted := ~_blank_rows(beyond)).any():
+        if beyond and self.raw.comma_separated and (shifted := ~blank_rows(beyond)).any():
             self.findings.problem(
                 f"Row {listing(self.row_numbers[shifted])} has more cells than there are headings. "
                 "Put quotes around a value that holds a comma, or give the column a heading.",
@@ -213,30 +285,19 @@ class _Reader:
         rows = np.flatnonzero(bad)
         if not len(rows):
             return
-        cases = []
-        for row, text in zip(rows[:8], cells.as_text(self.cells[column][rows[:8]]), strict=True):
+        cases, shown = [], cells.as_text(self.cells[column][rows[:8]])
+        for row, text in zip(rows[:8], shown, strict=True):
             place = f"row {self.row_numbers[row]}"
+            if self.raw.is_sheet:
+                place = f"cell {cells.address(self.row_numbers[row], self.indices[column])}"
             if self.ids is not None and self.ids[row]:
                 place = f"{self.ids[row]} ({place})"
-            cases.append(f"{place} has '{text[:40]}'" if text else f"{place} is empty")
+            if text == cells.NO_STORED_VALUE:
+                cases.append(f"{place} has a formula without a stored value")
+            else:
+                cases.append(f"{place} has '{text[:40]}'" if text else f"{place} is empty")
         ids = () if self.ids is None else filter(None, self.ids[rows])
         message = f"{rule}, but {listing([*cases, *rows[8:]])}."
+        if cells.NO_STORED_VALUE in shown:
+            message += " Open the workbook in a spreadsheet program, and save it again."
         self.findings.problem(message, self.spec.name, column, ids)
-
-
-def _is_total(raw: RawTable, row: int) -> bool:
-    """A row whose only word is "total", as spreadsheets add below a table."""
-    texts = cells.as_text(np.array([column[row] for column in raw.columns], dtype=object))
-    words = [headings.simple(text) for text in texts if any(map(str.isalpha, text))]
-    return len(words) == 1 and words[0] in headings.aliases("common", "rows")["total"]
-
-
-def _blank_rows(columns: list[np.ndarray]) -> Flags:
-    blank = np.ones(len(columns[0]) if columns else 0, dtype=bool)
-    for column in columns:
-        still = np.flatnonzero(blank)
-        blank[still] = [
-            not cell.strip() if isinstance(cell, str) else cell is None or pd.isna(cell) is True
-            for cell in column[still].tolist()
-        ]
-    return blank

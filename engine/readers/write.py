@@ -1,8 +1,10 @@
 """A data set's tables in the form that the reader takes back unchanged."""
 
 import io
+import re
 import zipfile
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,10 @@ import shapely
 
 from engine.networks.schema import Kind, Tables
 from engine.networks.space import LON_LAT
+
+# Apostrophes may come first, so that text which already has one gets another, and returns whole.
+_FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
+_NUMBER = re.compile(r"-\d+\.?\d*(e[+-]?\d+)?")
 
 
 def plain_frames(kind: Kind, tables: Tables) -> dict[str, pd.DataFrame]:
@@ -40,13 +46,29 @@ def exact_wkt(shapes: np.ndarray) -> np.ndarray:
     return np.asarray(shapely.to_wkt(shapes, rounding_precision=50))
 
 
-def csv_bytes(table: pd.DataFrame) -> bytes:
+def as_inert(cell: Any) -> Any:
+    """Text that a spreadsheet would evaluate gets an apostrophe in front."""
+    is_formula = isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
+    return f"'{cell}" if is_formula else cell
+
+
+def as_typed(cell: str) -> str:
+    """Undoes `as_inert`."""
+    return cell[1:] if cell.startswith("'") and as_inert(cell[1:]) == cell else cell
+
+
+def csv_bytes(table: pd.DataFrame, for_spreadsheets: bool = True) -> bytes:
     """UTF-8, with the mark by which Excel knows it."""
+    if for_spreadsheets:
+        table = table.rename(columns=as_inert)
+        for name in table.select_dtypes(["object", "string", "category"]):
+            table[name] = pd.Series(list(map(as_inert, table[name])), table.index, dtype=object)
     return table.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")
 
 
-def data_files(kind: Kind, tables: Tables) -> dict[str, bytes]:
-    return {f"{name}.csv": csv_bytes(frame) for name, frame in plain_frames(kind, tables).items()}
+def data_files(kind: Kind, tables: Tables, for_spreadsheets: bool = True) -> dict[str, bytes]:
+    frames = plain_frames(kind, tables)
+    return {f"{name}.csv": csv_bytes(frame, for_spreadsheets) for name, frame in frames.items()}
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:

@@ -34,12 +34,18 @@ _ENTRY = sa.select(*(datasets.c[name] for name in StoredData.__annotations__))
 
 def packed(dataset: Dataset) -> tuple[bytes, dict[str, Any]]:
     """A data set as a zip of CSV tables, and what those cannot say of themselves."""
-    about = {name: getattr(dataset, name) for name in ("credit", "synthetic", "assumed", "notes")}
-    return zipped(data_files(kind_named(dataset.kind), dataset.tables)), about
+    files = data_files(kind_named(dataset.kind), dataset.tables, for_spreadsheets=False)
+    return zipped(files), _about(dataset)
+
+
+def _about(dataset: Dataset) -> dict[str, Any]:
+    names = ("credit", "synthetic", "assumed", "warnings")
+    return {name: getattr(dataset, name) for name in names} | {"notes": list(dataset.notes)}
 
 
 def unpacked(kind_name: str, name: str, content: bytes, about: dict[str, Any]) -> Dataset:
-    kind, options, findings = kind_named(kind_name), ReadOptions(decimal="point"), Findings()
+    kind, findings = kind_named(kind_name), Findings()
+    options = ReadOptions(decimal="point", verbatim=True)
     raws = raw_tables(kind, {"data.zip": content}, options, findings)
     dataset = read_raw(kind, name, raws, options, findings).valid()
     return replace(
@@ -47,9 +53,15 @@ def unpacked(kind_name: str, name: str, content: bytes, about: dict[str, Any]) -
         title=name,
         credit=str(about["credit"]),
         synthetic=bool(about["synthetic"]),
-        assumed={str(key): str(text) for key, text in about["assumed"].items()} | dataset.assumed,
+        assumed=_sentences(about["assumed"]) | dataset.assumed,
+        # Release 1.0 stored no warnings.
+        warnings=_sentences(about.get("warnings", {})) | dataset.warnings,
         notes=tuple(map(str, about["notes"])),
     )
+
+
+def _sentences(stored: dict[Any, Any]) -> dict[str, str]:
+    return {str(key): str(text) for key, text in stored.items()}
 
 
 def add(dataset: Dataset, name: str, owner: str) -> str:
@@ -65,8 +77,12 @@ def insert(connection: sa.Connection, dataset: Dataset, name: str, owner: str) -
         "kind": dataset.kind,
         "sha256": dataset.sha256,
     }
-    if known := connection.scalar(sa.select(datasets.c.id).filter_by(**same)):
-        return str(known)
+    for known in connection.execute(sa.select(datasets.c.id, datasets.c.about).filter_by(**same)):
+        # Equal tables that were read with other caveats are another data set.
+        if all(
+            known.about.get(key, {}) == getattr(dataset, key) for key in ("assumed", "warnings")
+        ):
+            return str(known.id)
     content, about = packed(dataset)
     row = {"id": new_id("d"), "shared": False, "created": now(), "about": about, "content": content}
     connection.execute(datasets.insert().values(**same, **row))

@@ -45,12 +45,12 @@ def solve(scenario: Scenario, progress: Progress | None = None) -> Result:
         outcome = checked_outcome(study, network, scenario.params, progress)
     seconds = time.perf_counter() - started
 
-    warnings = list(outcome.warnings)
+    doubts = data.warnings_for(study.ignores) if data else []
+    warnings = [*(text for text in doubts if text not in outcome.warnings), *outcome.warnings]
     if progress.hit_time_limit:
         warnings.append(
             f"The search stopped at its time limit of {limit_s:g} s, so another run may differ."
         )
-    assumed = data.assumed if data else {}
     return Result(
         study=study.name,
         version=VERSION,
@@ -59,7 +59,7 @@ def solve(scenario: Scenario, progress: Progress | None = None) -> Result:
         analysis=scenario.analysis,
         seconds=seconds,
         hit_time_limit=progress.hit_time_limit,
-        assumptions=[text for key, text in assumed.items() if key not in study.ignores],
+        assumptions=data.assumptions_for(study.ignores) if data else [],
         status=outcome.status,
         verdict=outcome.verdict,
         objective=finite(outcome.objective),

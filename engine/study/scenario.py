@@ -48,4 +48,6 @@ class Scenario:
     def key(self) -> str:
         """Equal for two scenarios exactly when they give the same result."""
         parts = [engine_stamp(), self.study.name, self.analysis, self.about_data, self.values]
+        if self.data:  # files that give equal tables may have been read with other caveats
+            parts += [self.data.assumed, self.data.warnings]
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()

@@ -32,12 +32,11 @@ def result():
 
 
 def test_csv_keeps_ids_and_figures(export, result):
-    """Ids return unchanged, and numbers to the last digit."""
+    """Ids return unchanged but for a mark before a formula, and numbers to the last digit."""
     folder = export("out")
-    assert list(pd.read_csv(folder / "stations.csv", dtype=str)["station"]) == [
-        "H",
-        *small_grid.AWKWARD,
-    ]
+    stations = pd.read_csv(folder / "stations.csv", dtype=str)
+    assert list(stations["station"]) == ["H", "'=1+1", *small_grid.AWKWARD[1:]]
+    assert set(stations["crs"]) == {"EPSG:4326"}
     kpis = pd.read_csv(folder / "kpis.csv", float_precision="round_trip")
     assert dict(kpis.to_numpy()) == result.kpis
 

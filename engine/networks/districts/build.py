@@ -5,28 +5,10 @@ import shapely
 
 from engine.networks.arrays import numbers, texts
 from engine.networks.districts.model import Districts
-from engine.networks.schema import Column, Kind, Tables, TableSpec
+from engine.networks.districts.tables import DISTRICTS
+from engine.networks.schema import Kind, Tables
 from engine.networks.space import Space
 from engine.problems import Findings, listing
-
-DISTRICTS = TableSpec(
-    "districts",
-    "Areas, each a polygon with its number of homes.",
-    (
-        Column("id", "text", "The district's code. Without it, rows are numbered."),
-        Column("name", "text", "The name to show."),
-        Column("homes", "number", "Homes in the district; more than zero.", True, 0, 1e9),
-        Column(
-            "land_km2",
-            "number",
-            "Land, or better built-up land. Without it, the polygon's area counts.",
-            minimum=0,
-            maximum=1e8,
-        ),
-    ),
-    geometry="area",
-    geometry_required=True,
-)
 
 
 def build(tables: Tables, findings: Findings) -> Districts | None:

@@ -59,6 +59,7 @@ def build(tables: Tables, findings: Findings) -> Grid | None:
         source_x_ohm=numbers(stations, "source_x_ohm", 0),
         xy_m=xy_m,
         line_ids=texts(lines, "id"),
+        line_type=texts(lines, "line_type"),
         failures_per_year=_failure_rates(lines, findings),
         length_km=numbers(lines, "length_km"),
         capacity_kva=_capacities(lines, findings),
@@ -144,8 +145,10 @@ def _breakers(lines: pd.DataFrame, at_source: Flags, findings: Findings) -> Flag
 
 
 def _failure_rates(lines: pd.DataFrame, findings: Findings) -> Floats:
-    missing = np.isnan(numbers(lines, "failures_per_year"))
-    rates = numbers(lines, "failures_per_year", FAILURES_PER_KM_YEAR * numbers(lines, "length_km"))
+    km = numbers(lines, "length_km")
+    given = numbers(lines, "failures_per_year", km * numbers(lines, "failures_per_km_year"))
+    missing = np.isnan(given)
+    rates = np.where(missing, FAILURES_PER_KM_YEAR * km, given)
     ids = texts(lines, "id")
     reported = {name for p in findings.problems if p.table == "lines" for name in p.ids}
     unknown = [name for name in ids[np.isnan(rates)] if name not in reported]

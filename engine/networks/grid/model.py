@@ -45,6 +45,7 @@ class Grid:
     xy_m: Floats
     # Per line
     line_ids: Texts
+    line_type: Texts  # empty where not given
     failures_per_year: Floats
     length_km: Floats
     capacity_kva: Floats  # infinite where not given

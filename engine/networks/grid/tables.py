@@ -44,6 +44,8 @@ LINES = TableSpec(
         Column("to", "text", "The station at the other end", required=True),
         _amount("failures_per_year", "Faults a year; give this or the length"),
         _amount("length_km", "Length"),
+        _amount("failures_per_km_year", "Faults a year for each km of its length"),
+        Column("line_type", "text", "`cable`, `overhead` or any other label"),
         *_at_both_ends("breaker", "A circuit breaker"),
         *_at_both_ends("open", "A normally open point"),
         *_at_both_ends("fuse", "A fuse"),

@@ -15,6 +15,7 @@ from engine.networks.homes.model import (
     Homes,
     Routes,
 )
+from engine.networks.homes.readings import read_readings
 from engine.networks.homes.tables import CABLES, HOMES, READINGS, STREETS
 from engine.networks.schema import Kind, Tables
 from engine.networks.space import Space
@@ -22,8 +23,6 @@ from engine.networks.streets.graph import StreetGraph, lightest_edges, straight_
 from engine.problems import Findings, listing
 
 _STREET_MARGIN_M = 100
-_FEWEST_METERS = 3
-_MOST_READINGS = 50_000_000
 
 
 def build(tables: Tables, findings: Findings) -> Homes | None:
@@ -36,7 +35,7 @@ def build(tables: Tables, findings: Findings) -> Homes | None:
     _check_rows(frame, source, junction, xy_m, findings)
     built = tables.frames.get("cables", pd.DataFrame())
     ends = _cable_ends(built, ids, findings)
-    readings = _readings(tables.frames.get("readings"), findings)
+    readings = read_readings(tables.frames.get("readings"), findings)
     if findings.problems:
         return None
 
@@ -191,28 +190,6 @@ def _joined(graph: StreetGraph, findings: Findings) -> StreetGraph:
 def _nearest(graph: StreetGraph, nodes: Ints) -> Ints:
     found = dijkstra(graph.matrix(), indices=nodes, return_predecessors=True, min_only=True)
     return found[2].astype(np.int64)
-
-
-def _readings(frame: pd.DataFrame | None, findings: Findings) -> Floats | None:
-    if frame is None or frame.empty:
-        return None
-    if (twice := frame.duplicated(["meter", "time"])).any():
-        meters = listing(frame["meter"][twice].unique())
-        findings.problem(f"There are two readings for one moment of {meters}.", "readings")
-        return None
-    if frame["meter"].nunique() * frame["time"].nunique() > _MOST_READINGS:
-        findings.problem("Too few moments are shared. Write times alike for all.", "readings")
-        return None
-    table = frame.pivot(index="meter", columns="time", values="load_kw")
-    complete = table.dropna(axis="columns")
-    complete = complete[complete.max(axis="columns") > 0]
-    if len(complete) < _FEWEST_METERS or complete.shape[1] < 2:
-        message = f"A curve needs {_FEWEST_METERS} meters with load, all read at two same moments."
-        findings.problem(message, "readings")
-        return None
-    if left_out := table.shape[1] - complete.shape[1]:
-        findings.assume("readings.time", f"Moments that a meter lacks are left out ({left_out:,}).")
-    return complete.to_numpy(float, copy=True)
 
 
 def split(tables: Tables, homes: Homes) -> dict[str, Tables]:

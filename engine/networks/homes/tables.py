@@ -7,8 +7,8 @@ def _amount(name: str, help: str, maximum: float = 1e6) -> Column:
     return Column(name, "number", help, minimum=0, maximum=maximum)
 
 
-def _power(name: str, help: str, required: bool = False) -> Column:
-    return Column(name, "number", help, required, minimum=-1e6, maximum=1e6)
+def _power(name: str, help: str) -> Column:
+    return Column(name, "number", help, minimum=-1e6, maximum=1e6)
 
 
 HOMES = TableSpec(
@@ -60,11 +60,12 @@ STREETS = TableSpec(
 
 READINGS = TableSpec(
     "readings",
-    "Meter readings to fit a coincidence curve to, a row per meter and moment",
+    "Meter readings for a coincidence curve: a row per meter and moment, or a column per meter",
     (
         Column("meter", "text", "The meter's name", required=True),
         Column("time", "text", "The moment, written alike for all meters", required=True),
-        _power("load_kw", "Mean load in the interval", required=True),
+        _power("load_kw", "Mean load in the interval"),
+        Column("energy_kwh", "number", "In place of the load: energy in the interval, or so far"),
     ),
     required=False,
 )

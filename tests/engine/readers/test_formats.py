@@ -134,10 +134,11 @@ def test_a_geopackage_layer_must_be_a_plain_table(tmp_path):
 
 def test_a_linked_crs_is_not_followed(tmp_path):
     """Old GeoJSON may give its CRS as a link."""
+    (tmp_path / "a.prj").write_text("EPSG:28992")
     content = {
         "type": "FeatureCollection",
         "features": [],
-        "crs": {"type": "link", "properties": {"href": "a.prj"}},
+        "crs": {"type": "link", "properties": {"href": str(tmp_path / "a.prj")}},
     }
     assert "EPSG code" in refusal(tmp_path, "stations.geojson", json.dumps(content).encode())
 
@@ -160,12 +161,12 @@ def test_no_path_leaves_its_archive(tmp_path, clean, monkeypatch):
     assert set(tmp_path.rglob("*")) == before
 
 
-def far_corner_workbook():
+def far_corner_workbook(cell="XFD1048576"):
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer) as book:
         sheet = book.add_worksheet("stations")
         sheet.write("A1", "id")
-        sheet.write("XFD1048576", "stray")
+        sheet.write(cell, " ")
     return buffer.getvalue()
 
 
@@ -184,6 +185,15 @@ def far_corner_workbook():
         ({}, "g.zip", zipped({f"{n}.csv": b"" for n in range(201)}), "more than 200 data files"),
         ({}, "g.zip", zipped({"inner.zip": zipped({})}), "archive inside"),
         ({}, "g.json", b"[" * 100_000, "more than 64 levels"),
+        ({"FILE_BYTES": 5000}, "a.csv.gz", gzip.compress(b"0" * 9000, mtime=0), "unpacks to more"),
+        ({"CELLS": 50}, "stations.csv", b"a,b,c\n" * 20, "more than 50 cells"),
+        ({}, "stations.csv", b"id,source" + b",c" * 1999, "more than 2,000 columns"),
+        ({}, "g.xlsx", far_corner_workbook("ALL90000"), "reaches to ALL90000"),
+        ({}, "g.xlsx", far_corner_workbook("BXY1"), "more than 2,000 columns"),
+        ({}, "case9.m", b"function mpc", "from_mpc"),
+        ({}, "feeder.dss", b"New Circuit", "OpenDSS"),
+        ({}, "town.dxf", b"0", "QGIS"),
+        ({}, "Line.csv", b"id;nodeA;nodeB\n", "csv2pp"),
         ({}, "g.xlsx", far_corner_workbook(), "spans more than"),
     ],
     ids=lambda value: "" if isinstance(value, bytes) else None,

@@ -146,7 +146,7 @@ def test_what_would_be_misread_is_refused(lines, words):
         ("lon,lat", "155000,463000", "156000,463000", None, "metres"),
         ("x,y", "155000,463000", "156000,463000", "EPSG:4326", "too large"),
         ("x,y", "5.1,52.1", "5.2,52.2", "EPSG:28992", "outside the area"),
-        ("x,y", "155000,463000", "156000,463000", "+init=/etc/passwd", "not a known CRS"),
+        ("x,y", "155000,463000", "156000,463000", "+proj=utm +zone=31", "not a known CRS"),
         ("lon,lat", "52.1,5.1", "52.2,5.2", None, "swapped"),
         ("x,y", "155000,463000", "156000,463000", None, "schematic"),
     ],

@@ -278,7 +278,8 @@ def test_each_analysis_gives_its_tables(analysis):
 
 
 def profiles(spelling, start="2025-03-27", days=6):
-    times = pd.date_range(start, periods=24 * days, freq="h", tz="Europe/Amsterdam")
+    end = pd.Timestamp(start) + pd.Timedelta(days=days)
+    times = pd.date_range(start, end, freq="h", tz="Europe/Amsterdam", inclusive="left")
     return pd.DataFrame(
         {"time": times.strftime(spelling), "demand": 2 + np.sin(np.arange(len(times)) / 4)}
     )
@@ -304,14 +305,13 @@ def test_any_spelling_of_dates_across_a_clock_change(spelling, start):
 
 
 def test_gaps_in_a_profile_are_named():
-    """A missing row and an empty cell, each by its time."""
+    """A few are filled in, with the first one's time; many are refused."""
     rows = profiles("%d-%m-%Y %H:%M")
     rows.loc[5, "demand"] = np.nan
-    with pytest.raises(
-        engine.InputError,
-        match=r"(?s)gap at 27-03-2025 05:00.*from 27-03-2025 09:00 to 27-03-2025 11:00",
-    ):
-        engine.load(STUDY, {"profiles": rows.drop(10)})
+    said = engine.load(STUDY, {"profiles": rows.drop(10)}).assumed["reading.gaps"]
+    assert "3 of 144 steps of demand, the first at 2025-03-27 05:00" in said
+    with pytest.raises(engine.InputError, match="gaps in 22 of 144 steps"):
+        engine.load(STUDY, {"profiles": rows.drop(range(10, 30))})
 
 
 def test_listed_homes_with_their_own_profile():
