@@ -94,7 +94,7 @@ def _spelling(options: ReadOptions, case: str) -> ReadOptions:
 def _mapping(kind: Kind, reading: Reading, options: ReadOptions, case: str) -> ReadOptions:
     """A choice for each sheet and heading that was not recognised, or that was set by hand."""
     tables, columns = dict(options.tables), dict(options.columns)
-    for name in dict.fromkeys([*tables, *(raw.name for raw in reading.unused)]):
+    for name in dict.fromkeys([*tables, *(raw.name for raw in reading.unused if raw.headings)]):
         _ask(
             f"The sheet or file '{name}' is",
             [spec.name for spec in kind.tables],
@@ -135,11 +135,15 @@ def show_reading(reading: Reading) -> None:
         with left:
             show.map(spec, f"preview-{hash(spec.bounds)}", share=0.7)
     with right if spec else left:
+        data = reading.dataset
+        if data and data.warnings:
+            st.subheader("What to check")
+            show.bullets([show.without_flags(text) for text in data.warnings_for()])
         if reading.tables and reading.tables.frames:
             st.subheader("What was read")
             sizes = [f"{name}: {count(len(f), 'row')}" for name, f in reading.tables.frames.items()]
-            notes = reading.dataset.notes if reading.dataset else ()
+            notes = data.notes if data else ()
             show.bullets([*sizes, *map(show.without_flags, notes)])
-        if reading.dataset and reading.dataset.assumed:
+        if data and data.assumed:
             st.subheader("What was assumed")
-            show.bullets(list(reading.dataset.assumed.values()))
+            show.bullets([show.without_flags(text) for text in data.assumptions_for()])

@@ -7,16 +7,27 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from dashboard.figures.colours import BLUE, FAINT, GREY, ORANGE, RED, TEAL
+from dashboard.figures.colours import BLUE, FAINT, GREY, OLIVE, ORANGE, PINK, RED, TEAL, VIOLET
 from dashboard.figures.maps import Layer, Map
-from engine.networks.arrays import flags, texts
+from engine.networks.arrays import Flags, flags, texts
 from engine.networks.grid.model import Grid
+from engine.networks.homes.model import Homes
 from engine.networks.space import LON_LAT, Shapes, reproject
-from engine.problems import Problem
+from engine.networks.streets.dwellings import REASONS, dwellings
+from engine.networks.streets.model import Streets
+from engine.problems import Findings, Problem
 from engine.readers.read import Reading
+from engine.study.words import count
 
 # Beyond this a browser draws slowly, so only this many and all that have problems are shown.
 _MOST_SHAPES = 30_000
+_COUNTED, _TOO_FAR, _NONE = "Counted", "Too far from the streets", "No homes in the data"
+_STATUS_COLOURS = {
+    _COUNTED: TEAL,
+    _TOO_FAR: RED,
+    _NONE: GREY,
+    **dict(zip(REASONS, (VIOLET, ORANGE, OLIVE, PINK), strict=True)),
+}
 
 
 def preview(reading: Reading) -> Map | None:
@@ -24,8 +35,9 @@ def preview(reading: Reading) -> Map | None:
         return None
     frames, crs = dict(reading.tables.frames), reading.tables.crs
     network = reading.dataset.network if reading.dataset else None
-    if isinstance(network, Grid) and "geometry" not in frames["stations"]:
-        frames["stations"] = frames["stations"].assign(geometry=shapely.points(network.xy_m))
+    for kind, name in ((Grid, "stations"), (Homes, "homes")):
+        if network is not None and isinstance(network, kind) and "geometry" not in frames[name]:
+            frames[name] = frames[name].assign(geometry=shapely.points(network.xy_m))
     nodes = next((f for f in frames.values() if {"id", "geometry"} <= set(f.columns)), None)
 
     layers: list[Layer] = []
@@ -37,14 +49,47 @@ def preview(reading: Reading) -> Map | None:
         table = gpd.GeoDataFrame({"tip": tips}, geometry=shapes, crs=crs and LON_LAT)
         cut |= len(table) > _MOST_SHAPES
         fine = drawable & ~faulty
+        if name == "buildings" and isinstance(network, Streets):
+            layers += _homes_counted(frame, table, fine, network, crs)
+            continue
         layers.append(_layer(name, table[fine][:_MOST_SHAPES], len(layers)))
         sources = table[fine & flags(frame, "source")]
         faults.append(Layer(f"{name}-sources", sources, ORANGE, 7, "Sources", list(sources["tip"])))
         marked = table[drawable & faulty][:_MOST_SHAPES]
         faults.append(Layer(f"{name}-problems", marked, RED, 6, "Problem", list(marked["tip"])))
     layers.sort(key=lambda layer: ("area", "line", "point").index(layer.form))
-    spec = Map([*layers, *faults], credit=f"Only {_MOST_SHAPES:,} rows a table are drawn." * cut)
+    credits = [reading.dataset.credit if reading.dataset else ""]
+    credits += [f"Only {_MOST_SHAPES:,} rows a table are drawn."] if cut else []
+    spec = Map([*layers, *faults], credit=" ".join(credits).strip())
     return spec if spec.drawn else None
+
+
+def _homes_counted(
+    frame: pd.DataFrame, table: gpd.GeoDataFrame, drawn: Flags, streets: Streets, crs: str | None
+) -> list[Layer]:
+    """The buildings that count, and a layer for each reason why others do not."""
+    found = dwellings(frame, streets.space.take(frame["geometry"], crs), Findings())
+    ids = [name or str(row + 1) for row, name in enumerate(texts(frame, "id"))]
+    status = np.where(found.homes > 0, _COUNTED, np.where(found.reason == "", _NONE, found.reason))
+    status[(found.homes > 0) & ~pd.Index(ids).isin(streets.buildings.ids)] = _TOO_FAR
+    uses = zip(texts(frame, "building_type"), texts(frame, "land_use"), strict=True)
+    tips = [
+        "\n".join(
+            filter(None, [name, f"{why}: {count(homes, 'home')}", ", ".join(filter(None, use))])
+        )
+        for name, why, homes, use in zip(ids, status, found.homes, uses, strict=True)
+    ]
+    layers = []
+    for number, (why, colour) in enumerate(_STATUS_COLOURS.items()):
+        rows = np.flatnonzero(drawn & (status == why))
+        legend, rows = f"{why} ({len(rows):,})", rows[:_MOST_SHAPES]
+        # Outlines are too small to see on the map of a town.
+        points = table.iloc[rows].set_geometry(
+            shapely.centroid(table.geometry.to_numpy()[rows]), crs=table.crs
+        )
+        own_tips = [tips[row] for row in rows]
+        layers.append(Layer(f"buildings-{number}", points, colour, 3, legend, own_tips))
+    return layers
 
 
 def _layer(name: str, table: gpd.GeoDataFrame, index: int) -> Layer:

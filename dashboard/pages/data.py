@@ -91,7 +91,10 @@ with right, st.container(border=True, gap="xsmall"):
 if files:
     reading = upload.read_upload(kind, files)
     if not reading.problems:
-        st.success("No problems were found.")
+        if reading.valid().warnings:
+            st.warning("The data can be used, but see what to check beside the map.")
+        else:
+            st.success("No problems were found.")
         use_upload(reading.valid(), upload.default_name(files), users)
     upload.show_reading(reading)
 

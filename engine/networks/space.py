@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 import shapely
 from numpy.typing import NDArray
-from pyproj import CRS, Transformer
+from pyproj import CRS, Geod, Transformer
 
 from engine.networks.arrays import Floats, texts
 from engine.problems import Findings, listing
 
 LON_LAT = "EPSG:4326"
+_MOST_SCALE_ERROR = 0.002  # twice that of a UTM zone at its edge
 Shapes = NDArray[np.object_]
 
 
@@ -35,6 +36,14 @@ def reproject(shapes: Any, source: str | None, target: str | None) -> Shapes:
     )
 
 
+def _is_true(crs: str, x: float, y: float) -> bool:
+    """Whether a step of 100 units from here, in any direction, is 100 m on the ground."""
+    steps = complex(x, y) + np.r_[0, 100 * np.exp(1j * np.pi * np.arange(4) / 4)]
+    lon, lat = _transformer(crs, LON_LAT).transform(steps.real.tolist(), steps.imag.tolist())
+    metres = Geod(ellps="WGS84").inv(lon[:1] * 4, lat[:1] * 4, lon[1:], lat[1:])[2]
+    return bool(np.allclose(metres, 100, rtol=_MOST_SCALE_ERROR))
+
+
 @dataclass(frozen=True)
 class Space:
     """The plane, in metres, in which a network lies. Without a CRS it is a schematic."""
@@ -43,15 +52,14 @@ class Space:
 
     @classmethod
     def around(cls, shapes: Any, crs: str | None) -> "Space":
-        """The data's own CRS if it measures true metres, else the UTM zone of its middle."""
+        """The data's own CRS if it measures true metres there, else the UTM zone of its middle."""
         points = shapely.get_coordinates(np.asarray(shapes, dtype=object))
         if crs is None or not len(points):
             return cls()
-        own = CRS(crs)
-        in_metres = own.is_projected and own.axis_info[0].unit_name == "metre"
-        if in_metres and "Pseudo-Mercator" not in own.name:
+        x, y = np.median(points, axis=0)
+        lon, lat = _transformer(crs, LON_LAT).transform(x, y)
+        if not np.isfinite(lon + lat) or (CRS(crs).is_projected and _is_true(crs, x, y)):
             return cls(crs)
-        lon, lat = _transformer(crs, LON_LAT).transform(*np.median(points, axis=0))
         return cls(f"EPSG:{(32601 if lat >= 0 else 32701) + int((lon + 180) // 6) % 60}")
 
     def take(self, shapes: Any, crs: str | None) -> Shapes:

@@ -72,6 +72,7 @@ def in_one_crs(
     for name in placed:
         shapes, own = frames[name]["geometry"].to_numpy(), stated[name] or asked or common
         west, south, east, north = shapely.total_bounds(shapes)
+        x, y = np.median(shapely.get_coordinates(shapes), axis=0)
         like_degrees = max(-west, east) <= 180 and max(-south, north) <= 90
         if own is None:
             _check_schematic(name, like_degrees, max(east - west, north - south), findings)
@@ -81,7 +82,7 @@ def in_one_crs(
                 "metres, give their CRS (--crs EPSG:n).",
                 name,
             )
-        elif not _within_area(own, (west + east) / 2, (south + north) / 2, like_degrees):
+        elif not _within_area(own, x, y, like_degrees):
             findings.problem(
                 f"The positions lie outside the area that {own} is meant for. Check the CRS; "
                 "degrees go in the columns lon and lat.",
@@ -90,7 +91,7 @@ def in_one_crs(
         else:
             frames[name] = frames[name].assign(geometry=reproject(shapes, own, common))
             if CRS(own).is_geographic:
-                _note_place(name == placed[0], (west + east) / 2, (south + north) / 2, findings)
+                _note_place(name == placed[0], x, y, findings)
     return common
 
 
@@ -161,5 +162,9 @@ def _shapes(spec: TableSpec, frame: pd.DataFrame, findings: Findings) -> Shapes:
         shapes[wide] = shapely.centroid(shapes[wide])
     wanted = spec.geometry or "point"
     fits = np.isin(shapely.get_dimensions(shapes), (-1, *DIMENSIONS[wanted]))
+    if not fits.all() and fits.mean() > 0.5 and spec.geometry_required and wanted == "line":
+        # A square among streets; the rows stay, and are named for lacking a line.
+        findings.gather("shapes", "Shapes that are no lines count as none", f"in {spec.name}")
+        shapes[~fits], fits = None, np.ones(len(shapes), dtype=bool)
     report(~fits, f"The shape must be of the kind {wanted.replace('_', ' ')}")
     return shapes

@@ -1,7 +1,7 @@
-"""GeoJSON, GeoPackage and shapefile layers as raw tables.
+"""The layers of GIS files as raw tables.
 
 GDAL has drivers that follow references to other files and to URLs. So GeoJSON never reaches it,
-and the other two reach it only as a private copy, with the driver fixed beforehand.
+and the others reach it only as a private copy, with the driver fixed beforehand.
 """
 
 import json
@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 import pyogrio
 import shapely
-from pyogrio.errors import DataLayerError, DataSourceError
+from pyogrio.errors import DataLayerError, DataSourceError, FeatureError, FieldError
 from pyproj.exceptions import CRSError
 
 from engine.networks.schema import Kind
@@ -27,19 +27,30 @@ from engine.networks.space import LON_LAT
 from engine.problems import Findings, InputError
 from engine.readers import files, limits
 from engine.readers.geometry import checked_crs
+from engine.readers.headings import simple
 from engine.readers.raw import RawTable
 
-_UNREADABLE = (DataSourceError, DataLayerError, CRSError, sqlite3.Error, UnicodeError)
+_UNREADABLE = (
+    DataSourceError,
+    DataLayerError,
+    FeatureError,
+    FieldError,
+    CRSError,
+    sqlite3.Error,
+    UnicodeError,
+)
 _SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
 _SHAPEFILE_NAME_LETTERS = 10
+_FLATGEOBUF_START = re.compile(rb"fgb\x03fgb[\x00\x01]...\x00", re.DOTALL)
+_GEODATABASE_TABLE = re.compile(r"a[0-9a-f]{8}\.gdbtabl[ex]$")
 
 
-def read_geojson(kind: Kind, name: str, content: dict[str, Any], crs: str | None) -> list[RawTable]:
-    """One table; or, where points and lines share a file, one for each."""
-    features = content.get("features", [content])
-    limits.within(len(features), limits.ROWS, f"{name} has {{}} features")
-    rows = pd.DataFrame([feature.get("properties") or {} for feature in features], dtype=object)
-    if "id" not in map(str.lower, rows.columns) and any("id" in feature for feature in features):
+def read_geojson(name: str, content: dict[str, Any], crs: str | None) -> RawTable:
+    features = features = content.get("features", [content])
+    properties = [_flat(feature.get("properties") or {}) for feature in features]
+    limits.table_within(name, len(features), len(set().union(*properties)))
+    rows = pd.DataFrame(properties, dtype=object)
+    if "id" not in map(simple, rows.columns) and any("id" in feature for feature in features):
         rows["id"] = pd.Series([feature.get("id") for feature in features], dtype=object)
     texts = [feature.get("geometry") and json.dumps(feature["geometry"]) for feature in features]
     shapes = shapely.from_geojson(np.array(texts, dtype=object), on_invalid="ignore")
@@ -48,13 +59,14 @@ def read_geojson(kind: Kind, name: str, content: dict[str, Any], crs: str | None
         geometry=shapes,
         crs=_geojson_crs(name, content.get("crs")) or (crs and checked_crs(crs)) or LON_LAT,
     )
-    is_line = shapely.get_dimensions(shapes) == 1
-    is_other = ~is_line & ~shapely.is_missing(shapes)
-    forms = {spec.geometry == "line": spec.name for spec in kind.tables[::-1] if spec.geometry}
-    if is_line.any() and is_other.any() and len(forms) == 2:
-        parts = {forms[True]: frame[~is_other], forms[False]: frame[is_other]}
-        return [RawTable.from_frame(n, part.dropna(axis=1, how="all")) for n, part in parts.items()]
-    return [RawTable.from_frame(name, frame)]
+    return RawTable.from_frame(name, frame)
+
+
+def _flat(properties: dict[str, Any]) -> dict[str, Any]:
+    """Some exports of OpenStreetMap keep a feature's tags in a member of their own."""
+    if not isinstance(properties.get("tags"), dict):
+        return properties
+    return {"@id": f"{properties.get('type')}/{properties.get('id')}", **properties["tags"]}
 
 
 def _geojson_crs(name: str, member: Any) -> str | None:
@@ -121,6 +133,7 @@ def read_shapefile(
         for spec in kind.tables
         for column in spec.columns
     }
+    whole |= {"building_l": "building:levels", "building_f": "building:flats"}
     with tempfile.TemporaryDirectory() as folder:
         for ending, content in parts.items():
             (Path(folder) / f"upload{ending}").write_bytes(content)
@@ -128,6 +141,34 @@ def read_shapefile(
             return _layer(name, str(Path(folder) / "upload.shp"), findings, whole)
         except _UNREADABLE as error:
             raise InputError(f"{name} is not a shapefile, or it is damaged.") from error
+
+
+def read_flatgeobuf(name: str, content: bytes, findings: Findings) -> RawTable:
+    # Drivers that search a file's start for text stop at the zero in the header's length.
+    if not _FLATGEOBUF_START.match(content):
+        raise InputError(f"{name} is not a FlatGeobuf file.")
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "upload.fgb").write_bytes(content)
+        try:
+            return _layer(name, str(path), findings)
+        except _UNREADABLE as error:
+            raise InputError(f"{name} is not a FlatGeobuf file, or it is damaged.") from error
+
+
+def read_geodatabase(name: str, parts: Mapping[str, bytes], findings: Findings) -> list[RawTable]:
+    """Only its numbered tables are copied, so that the driver finds nothing else to open."""
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "upload.gdb").mkdir()
+        for part, content in parts.items():
+            if table := _GEODATABASE_TABLE.search(part.lower()):
+                (path / table[0]).write_bytes(content)
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                layers = [layer for layer, _ in pyogrio.list_layers(path)]
+            limits.within(len(layers), limits.FILES, f"{name} has {{}} layers")
+            return [_layer(layer, str(path), findings, layer=layer) for layer in layers]
+        except _UNREADABLE as error:
+            raise InputError(f"{name} is not a file geodatabase, or it is damaged.") from error
 
 
 def _layer(

@@ -16,10 +16,12 @@ from engine.problems import Findings, InputError, Problem, listing
 from engine.readers import limits
 from engine.readers.assign import assign, described
 from engine.readers.geometry import checked_crs, in_one_crs, read_geometry
+from engine.readers.map_tags import with_map_tags
 from engine.readers.meshed import loop_openings, with_openings
 from engine.readers.raw import RawTable, ReadOptions
 from engine.readers.rows import blank_rows
 from engine.readers.series import as_declared
+from engine.readers.street_repairs import repaired
 from engine.readers.table import read_table
 
 
@@ -55,6 +57,8 @@ def read_raw(
     unreadable_file = bool(findings.problems)
     chosen = assign(kind, raws, options, findings)
     unused = tuple(raw for raw in raws if raw not in chosen.values())
+    if not options.verbatim:
+        chosen, unused = with_map_tags(kind, chosen, unused, findings)
     for raw in unused:
         if raw.headings or raw.refusal:
             findings.unused(described(raw))
@@ -94,6 +98,8 @@ def read_raw(
     complete &= len(findings.problems) == before
     if not complete:
         return Reading(None, tuple(findings.problems), tables, chosen, unused)
+    if not options.verbatim and not findings.problems:
+        tables = repaired(tables, findings)
     unbuilt = deepcopy(findings)
     dataset = build(kind, name, tables, findings)
     grid = dataset.network if dataset and isinstance(dataset.network, Grid) else None

@@ -38,6 +38,16 @@ class Sheet:
     hidden: bool
     refusal: str = ""
 
+    def checked(self, name: str) -> np.ndarray:
+        """The cells of a sheet that is needed whole."""
+        if self.refusal:
+            raise InputError(self.refusal)
+        if errors := [
+            f"{address(r + 1, c)} ({text})" for (r, c), text in self.marks.errors.items()
+        ]:
+            raise InputError(f"In '{self.title}' of {name}, mend the cell {listing(errors)}.")
+        return self.cells
+
     def as_table(self, kind: Kind) -> RawTable:
         about = {"is_sheet": True, "hidden": self.hidden, "refusal": self.refusal}
         raw = table_of(kind, self.title, self.cells, comma_separated=False, **about)

@@ -16,6 +16,7 @@ from engine.networks.homes.model import (
     Routes,
 )
 from engine.networks.homes.readings import read_readings
+from engine.networks.homes.schematic import fanned_out
 from engine.networks.homes.tables import CABLES, HOMES, READINGS, STREETS
 from engine.networks.schema import Kind, Tables
 from engine.networks.space import Space
@@ -29,12 +30,17 @@ def build(tables: Tables, findings: Findings) -> Homes | None:
     frame = tables.frames["homes"]
     ids, source = texts(frame, "id"), flags(frame, "source")
     junction = flags(frame, "junction") & ~source
-    space = Space.around(frame["geometry"], tables.crs)
-    points = space.take(frame["geometry"], tables.crs)
-    xy_m = np.column_stack([shapely.get_x(points), shapely.get_y(points)])
-    _check_rows(frame, source, junction, xy_m, findings)
     built = tables.frames.get("cables", pd.DataFrame())
     ends = _cable_ends(built, ids, findings)
+    space = Space()
+    if "geometry" in frame:
+        space = Space.around(frame["geometry"], tables.crs)
+        points = space.take(frame["geometry"], tables.crs)
+        xy_m = np.column_stack([shapely.get_x(points), shapely.get_y(points)])
+    else:
+        built = built.drop(columns="geometry", errors="ignore")
+        xy_m = _schematic(tables, source, ends, findings)
+    _check_rows(frame, source, junction, xy_m, findings)
     readings = read_readings(tables.frames.get("readings"), findings)
     if findings.problems:
         return None
@@ -82,6 +88,24 @@ def build(tables: Tables, findings: Findings) -> Homes | None:
         readings_kw=readings,
         space=space,
     )
+
+
+def _schematic(tables: Tables, source: Flags, ends: Ints, findings: Findings) -> Floats:
+    length_m = numbers(tables.frames.get("cables", pd.DataFrame()), "length_m")
+    if not len(length_m) or np.isnan(length_m).any() or "streets" in tables.frames:
+        findings.problem(
+            "Positions are needed: give lon and lat, or x and y. Without them, give no streets, "
+            "and every cable with its length.",
+            "homes",
+        )
+    if findings.problems or not source.any():
+        return np.zeros((len(source), 2))
+    findings.warn(
+        "homes.position",
+        "The homes have no positions, so the map is a schematic. Lengths along today's cables "
+        "are true; straight lines across the schematic are not.",
+    )
+    return fanned_out(source, ends, length_m)
 
 
 def _check_rows(

@@ -13,7 +13,7 @@ def _power(name: str, help: str) -> Column:
 
 HOMES = TableSpec(
     "homes",
-    "Homes, transformers and junctions",
+    "Homes, transformers and junctions; with positions, unless all cables have lengths",
     (
         Column("id", "text", "Its name", required=True),
         Column("source", "flag", "Whether it is a transformer", required=True),
@@ -28,7 +28,6 @@ HOMES = TableSpec(
         _amount("source_x_ohm", "A transformer's reactance, on the low-voltage side"),
     ),
     geometry="point",
-    geometry_required=True,
 )
 
 CABLES = TableSpec(

@@ -9,6 +9,7 @@ from engine.networks.schema import Kind, Tables
 from engine.networks.space import Shapes, Space
 from engine.networks.streets import sections
 from engine.networks.streets.bridges import protected_parts
+from engine.networks.streets.dwellings import dwellings
 from engine.networks.streets.graph import StreetGraph
 from engine.networks.streets.model import Buildings, Cabinets, Places, Streets
 from engine.networks.streets.roadbed import Roadbed, surfaces
@@ -16,16 +17,21 @@ from engine.networks.streets.tables import CLASS_OF, TABLES
 from engine.problems import Findings, listing
 
 FARTHEST_M = 150  # from a street, for a building or cabinet to be planned
-FLOOR_M2_PER_HOME = 120
+_BARE_M, _MOST_BARE_SHARE = 100, 0.25  # of the residential streets, this far from any building
 _WIDEST_M = 1e6
 
 
 class _Input:
-    """The tables that have rows, with their ids and their shapes in metres."""
+    """The tables that say something, with their ids and their shapes in metres."""
 
     def __init__(self, tables: Tables, findings: Findings) -> None:
         self.findings, self.crs = findings, tables.crs
         self.frames = {name: frame for name, frame in tables.frames.items() if len(frame)}
+        self.frames |= {
+            spec.name: tables.frames[spec.name]
+            for spec in TABLES
+            if spec.empty_means_none and spec.name in tables.frames
+        }
         self.space = Space.around(self.frames["streets"]["geometry"], tables.crs)
         self.left_out: list[str] = []
 
@@ -33,7 +39,10 @@ class _Input:
         frame = self.frames.get(table, pd.DataFrame())
         if "geometry" not in frame:
             return np.full(len(frame), None, dtype=object)
-        return self.space.take(frame["geometry"], self.crs)
+        shapes = self.space.take(frame["geometry"], self.crs).copy()
+        if table == "buildings":  # one that was geocoded to another continent has no position
+            shapes[~(abs(shapely.bounds(shapes)) < 1e9).all(axis=1)] = None
+        return shapes
 
     def ids(self, table: str) -> Texts:
         given = texts(self.frames[table], "id")
@@ -52,10 +61,12 @@ def build(tables: Tables, findings: Findings) -> Streets | None:
         data.shapes("buildings"),
     )
     road_class = _road_classes(frame, findings)
-    usable = (shapely.length(lines) >= 0.01) & (road_class != "")
-    homes, points = _homes(data.frames["buildings"], outlines, findings), shapely.centroid(outlines)
+    drawn = (shapely.length(lines) >= 0.01) & (road_class != "")
+    usable = drawn & ~flags(frame, "tunnel")
+    homes = dwellings(data.frames["buildings"], outlines, findings).homes
+    points = shapely.centroid(outlines)
     placed = ~shapely.is_missing(points) & ~shapely.is_empty(points)
-    everything = np.concatenate([data.shapes(name) for name in data.frames])
+    everything = np.concatenate([data.shapes(name) for name in data.frames if name != "buildings"])
     if not usable.any():
         findings.problem("No street has any length, motorways aside.", "streets")
     elif not np.ptp(shapely.get_coordinates(everything), axis=0).max() < _WIDEST_M:
@@ -75,6 +86,8 @@ def build(tables: Tables, findings: Findings) -> Streets | None:
         findings.assume(
             "streets.parts", f"{apart_m:,.0f} m of street is not joined to the rest, and not used."
         )
+    if (drawn & ~usable).any():
+        _say_tunnels(lines[drawn], whole, graph, points[placed], homes[placed], findings)
     layers = [data.shapes(name) for name in ("ducts", "copper", "road_works")]
     named = pd.Index(data.ids("streets")).isin(
         texts(data.frames.get("road_works", pd.DataFrame()), "street")
@@ -90,6 +103,7 @@ def build(tables: Tables, findings: Findings) -> Streets | None:
     if findings.problems:
         return None
 
+    _doubt_coverage(graph, road_class[street] == "residential", points[placed], findings)
     duct, copper = road_class[street] == "main", np.ones(len(street), bool)
     if "ducts" in data.frames:
         duct = sections.overlay(graph, layers[0], "ducts", findings)
@@ -137,15 +151,41 @@ def _road_classes(frame: pd.DataFrame, findings: Findings) -> Texts:
     return np.array([known.get(word, "residential") for word in given], dtype=object)
 
 
-def _homes(frame: pd.DataFrame, outlines: Shapes, findings: Findings) -> Ints:
-    if np.isnan(numbers(frame, "homes")).any():
-        findings.assume(
-            "buildings.homes",
-            f"Where homes are not given, one is assumed per {FLOOR_M2_PER_HOME} m² of floor, and "
-            "at least one per building.",
+def _say_tunnels(
+    lines: Shapes,
+    surface: StreetGraph,
+    planned: StreetGraph,
+    points: Shapes,
+    homes: Ints,
+    findings: Findings,
+) -> None:
+    """`lines` include the tunnels; `planned` is the part of the `surface` streets that is used."""
+    findings.assume("streets.tunnel", "Streets in tunnels are left out.")
+    joined = sections.part_with_most_homes(StreetGraph.from_lines(lines), points, homes)
+    own_m, with_m, without_m = (
+        shapely.distance(points, graph.shapes[sections.nearest(graph.shapes, points)])
+        for graph in (surface, joined, planned)
+    )
+    if cut_off := homes[(with_m < own_m + 1) & (without_m > own_m + 1)].sum():
+        findings.warn(
+            "streets.tunnel",
+            f"{cut_off:,} homes lie on streets that only a tunnel joins to the rest, so they are "
+            "served from another street or left out. If a cable may pass, clear `tunnel` there.",
         )
-    floor_m2 = np.nan_to_num(shapely.area(outlines), posinf=0) * numbers(frame, "floors", 1)
-    return numbers(frame, "homes", np.clip(floor_m2 // FLOOR_M2_PER_HOME, 1, 1e5)).astype(np.int64)
+
+
+def _doubt_coverage(
+    graph: StreetGraph, residential: Flags, points: Shapes, findings: Findings
+) -> None:
+    middles = sections.spots(graph, 0.5)[residential]
+    length_m = graph.length_m[residential]
+    near = shapely.STRtree(points).query_nearest(middles, _BARE_M, all_matches=False)[0]
+    if (bare_m := np.delete(length_m, near).sum()) > _MOST_BARE_SHARE * length_m.sum():
+        findings.warn(
+            "buildings.coverage",
+            f"{bare_m / 1000:,.1f} of {length_m.sum() / 1000:,.1f} km of residential street has no "
+            f"building within {_BARE_M} m. If the map lacks buildings there, homes are missing.",
+        )
 
 
 def _place(graph: StreetGraph, ids: Texts, shapes: Shapes, most_m: float) -> tuple[Places, Flags]:

@@ -12,6 +12,7 @@ from scipy.spatial import Delaunay
 from engine.networks.arrays import Floats, Ints, freeze
 from engine.networks.space import Shapes
 
+TOUCHING_M = 0.5
 _GRID_M = 0.001
 # SciPy reads a weight of zero as no edge.
 _LEAST_WEIGHT = 1e-9
@@ -51,7 +52,7 @@ class StreetGraph:
         freeze(self)
 
     @classmethod
-    def from_lines(cls, lines: Any, gap_m: float = 0.5) -> "StreetGraph":
+    def from_lines(cls, lines: Any, gap_m: float = TOUCHING_M) -> "StreetGraph":
         """A node wherever lines cross, meet or end; an end within `gap_m` of a line joins it."""
         noded = shapely.union_all(np.asarray(lines, dtype=object), grid_size=_GRID_M)
         shapes = shapely.get_parts(shapely.line_merge(noded))

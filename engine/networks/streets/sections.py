@@ -84,6 +84,8 @@ def road_works(
         year = draw.integers(1, _SYNTHETIC_WORKS_YEARS + 1, len(ids))
         year *= draw.random(len(ids)) < _SYNTHETIC_WORKS_SHARE
         return year[street], np.full(len(street), np.nan), 1
+    if works.empty:
+        return np.zeros(len(street), np.int64), np.full(len(street), np.nan), 1
     named = look_up(works, "road_works", "street", ids, "street", findings)
     if ((texts(works, "street") == "") & shapely.is_missing(lines)).any():
         findings.problem("Each row needs a line or a street's id.", "road_works", "street")

@@ -1,5 +1,7 @@
 """The tables of a street plan."""
 
+from dataclasses import replace
+
 from engine.networks.schema import Column, TableSpec
 
 # OpenStreetMap's values of `highway` along which a cable may be laid.
@@ -37,6 +39,7 @@ STREETS = TableSpec(
             "text",
             "soft, paving or asphalt: what a trench opens. Without it, the class decides.",
         ),
+        Column("tunnel", "flag", "Whether it runs in a tunnel, and so is left out."),
         Column("may_dig", "flag", "Whether a trench is allowed. It is, unless this says no."),
         Column("vehicles_per_day", "number", "Traffic, both ways.", minimum=0, maximum=1e6),
         Column("trees", "number", "Trees along the street.", minimum=0, maximum=1e6),
@@ -51,6 +54,8 @@ BUILDINGS = TableSpec(
         _id("building"),
         Column("homes", "whole", "Without it, homes are estimated.", minimum=0, maximum=1e5),
         Column("floors", "number", "For the estimate of homes.", minimum=0, maximum=200),
+        Column("building_type", "text", "For the estimate: house, apartments, garage and so on."),
+        Column("land_use", "text", "For the estimate: residential, industrial and so on."),
         Column("shops", "whole", "Shops that digging would hinder.", minimum=0, maximum=1e4),
         Column("cabinet", "text", "The cabinet that serves it. Without it, the nearest does."),
         Column("copper_m", "number", "Copper from its cabinet.", minimum=0, maximum=1e5),
@@ -90,10 +95,13 @@ CASCADES = TableSpec(
 COPPER = _lines(
     "copper", "Routes of copper cables, along the streets. Without any, all streets have copper."
 )
-DUCTS = _lines("ducts", "Ducts with room, along the streets. Without any, main roads have one.")
+DUCTS = replace(
+    _lines("ducts", "Ducts with room, along the streets. Without the table, main roads have one."),
+    empty_means_none=True,
+)
 ROAD_WORKS = TableSpec(
     "road_works",
-    "Planned works, each a line or a street's id. Without any, some are drawn at random.",
+    "Planned works, each a line or a street's id. Without the table, some are drawn at random.",
     (
         Column("street", "text", "The id of the street, for a row without a line."),
         Column("year", "whole", "1 for the plan's first year, or a calendar year.", True, 1, 2200),
@@ -101,6 +109,7 @@ ROAD_WORKS = TableSpec(
     ),
     required=False,
     geometry="line",
+    empty_means_none=True,
 )
 SPLICES = TableSpec(
     "splices",

@@ -144,6 +144,32 @@ def test_power_grid_model_input_keeps_its_load_flow(tmp_path, compact):
     np.testing.assert_allclose(LoadFlow(grid).run(grid.is_open).voltage_pu[0], theirs, atol=1e-5)
 
 
+def test_vision_s_own_voltages_hold_behind_a_regulator():
+    """Its validation network has a 10.5/10.5 kV transformer, and Vision's results beside it."""
+    folder = open_data("pgm_vision")
+    grid = engine.load("saidi", folder / "vision-validation-network.json").network
+    nodes = json.loads((folder / "vision-validation-network.out").read_text())["data"]["node"]
+    theirs = {str(node["id"]): node["u"] / 1000 for node in nodes}
+    ours = LoadFlow(grid).run(grid.is_open).voltage_pu[0]
+    assert "26" in grid.station_ids
+    expected = [theirs[name] for name in grid.station_ids] / grid.voltage_kv
+    np.testing.assert_allclose(ours, expected, atol=0.002)
+
+
+def test_ding0_s_households_loads_and_ratings_reach_the_low_voltage():
+    """The figures are sums over ding0's own tables; the older ones have `peak_load`."""
+    folder = open_data("ding0_mv")
+    loads, trafos = (pd.read_csv(folder / f"{n}.csv.gz") for n in ("loads", "transformers"))
+    low = loads[~loads.bus.str.contains("mvload")]
+    homes = engine.load("coincidence", folder).network
+    assert homes.is_home.sum() == 5469 + (~(low.number_households > 0)).sum()
+    assert homes.load_kw.sum() == pytest.approx(1000 * low.p_set.sum())
+    assert np.nansum(homes.rating_kva) == pytest.approx(1000 * trafos.s_nom.sum())
+    older = open_data("ding0_peak_load")
+    peak_mw = pd.read_csv(older / "loads.csv").peak_load.sum()
+    assert engine.load("saidi", older).network.load_kw.sum() == pytest.approx(1000 * peak_mw)
+
+
 def test_the_ding0_grid_runs_from_its_tables():
     """pandapower solves the same medium-voltage tables, with each low-voltage grid lumped."""
     folder = open_data("ding0_mv")
