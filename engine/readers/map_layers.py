@@ -73,7 +73,9 @@ def by_tags(kind: Kind, raw: RawTable, findings: Findings) -> list[RawTable]:
         findings.unused(f"{rest:,} other features of '{raw.name}'")
     found = _layers(raw, layers)
     return [
-        replace(one, headings=["geometry"], columns=[one.shapes]) if one.name == "barriers" else one
+        replace(one, headings=["geometry"], columns=[np.asarray(one.shapes)])
+        if one.name == "barriers"
+        else one
         for one in found
     ]
 

@@ -4,7 +4,7 @@ GDAL wants nodes before ways before relations, coordinates on nodes alone, and n
 editor marked as deleted. Writing it anew also keeps the user's text from other drivers.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 from xml.etree.ElementTree import Element
 from xml.sax.saxutils import quoteattr
@@ -24,7 +24,9 @@ class _Writer:
         self.by_place: dict[tuple[float, float], int] = {}
         self.deleted = 0
 
-    def add(self, form: str, own: Attributes, tags: Attributes, parts: list[Attributes]) -> None:
+    def add(
+        self, form: str, own: Attributes, tags: Attributes, parts: Sequence[Attributes]
+    ) -> None:
         """`parts` are a way's nodes, or a relation's members with any `nodes` of their own."""
         if own.get("action") == "delete" or own.get("visible") == "false":
             self.deleted += 1

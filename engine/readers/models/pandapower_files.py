@@ -49,7 +49,7 @@ def parts_of_workbook(name: str, sheets: Sequence[Sheet]) -> Parts:
     for sheet in sheets:
         if sheet.cells.size and not sheet.title.startswith("res_"):
             cells = sheet.checked(name)
-            cells = np.where(cells == "", None, cells)
+            cells = np.where(cells == "", np.array(None), cells)
             frame = pd.DataFrame(cells[1:, 1:], cells[1:, 0], cells[0, 1:]).dropna(how="all")
             for column in frame.filter(regex="bus$|^element$|^name$"):
                 frame[column] = pd.Series(map(_whole, frame[column]), frame.index, dtype=object)

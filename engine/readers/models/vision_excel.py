@@ -92,7 +92,9 @@ class _Table:
 
     def _refuse(self, column: str, bad: Flags, wanted: str) -> None:
         if bad.any():
-            places = listing(address(row + 3, self.columns[column]) for row in np.flatnonzero(bad))
+            places = listing(
+                address(row + 3, self.columns[column]) for row in np.flatnonzero(bad).tolist()
+            )
             raise InputError(f"In the sheet '{self.title}', {places} must hold {wanted}.")
 
 
