@@ -1,6 +1,6 @@
 """What is wrong with an input, as data that can become a sentence, a table row or a map mark."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
@@ -93,6 +93,12 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     if len(names) > most:
         return f"{', '.join(names[:most])} and {len(names) - most:,} more"
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def share(marked: Collection[object], noun: str) -> str:
+    """'all lines', or '3 of 20 lines', from a flag for each."""
+    count = sum(map(bool, marked))
+    return f"all {noun}" if count == len(marked) else f"{count:,} of {len(marked):,} {noun}"
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -106,6 +106,8 @@ class Study(Generic[Network, Settings]):
     analyses: tuple[Analysis, ...] = ()
     # Problems that depend on both data and parameters. It may get a network that has others.
     inspect: Callable[[Network, Settings], list[Problem]] | None = None
+    # A sentence for each parameter that stands in for what the data lacks, and drives the verdict.
+    stand_ins: Callable[[Network, Settings], list[str]] | None = None
     # Filled-in values, as `table.column`, that play no part here.
     ignores: tuple[str, ...] = ()
     # Parameters that hold ids from the data, and so are cleared when the user picks other data.

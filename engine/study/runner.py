@@ -51,6 +51,8 @@ def solve(scenario: Scenario, progress: Progress | None = None) -> Result:
         warnings.append(
             f"The search stopped at its time limit of {limit_s:g} s, so another run may differ."
         )
+    assumptions = study.stand_ins(network, scenario.params) if study.stand_ins else []
+    assumptions += data.assumptions_for(study.ignores) if data else []
     return Result(
         study=study.name,
         version=VERSION,
@@ -59,7 +61,7 @@ def solve(scenario: Scenario, progress: Progress | None = None) -> Result:
         analysis=scenario.analysis,
         seconds=seconds,
         hit_time_limit=progress.hit_time_limit,
-        assumptions=data.assumptions_for(study.ignores) if data else [],
+        assumptions=assumptions,
         status=outcome.status,
         verdict=outcome.verdict,
         objective=finite(outcome.objective),

@@ -15,7 +15,7 @@ from engine.networks.grid.tables import CANDIDATES, GUARDS, LINES, STATIONS
 from engine.networks.grid.tree import orient
 from engine.networks.schema import Kind, Tables
 from engine.networks.space import positions_m
-from engine.problems import Findings, listing
+from engine.problems import Findings, listing, share
 
 FAILURES_PER_KM_YEAR = 0.02
 KVA_PER_CUSTOMER = 1.2
@@ -106,10 +106,6 @@ def _per_end(lines: pd.DataFrame, name: str) -> Flags:
     return np.column_stack([flags(lines, f"{name}_from"), flags(lines, f"{name}_to")]).ravel()
 
 
-def _share(missing: Flags, noun: str) -> str:
-    return f"all {noun}" if missing.all() else f"{missing.sum():,} of {len(missing):,} {noun}"
-
-
 def _usable_lines(
     lines: pd.DataFrame, stations: pd.DataFrame, findings: Findings
 ) -> tuple[pd.DataFrame, Ints]:
@@ -159,7 +155,7 @@ def _failure_rates(lines: pd.DataFrame, findings: Findings) -> Floats:
         findings.assume(
             "lines.failures_per_year",
             f"Faults are assumed at {FAILURES_PER_KM_YEAR} per km a year "
-            f"on {_share(missing, 'lines')}.",
+            f"on {share(missing, 'lines')}.",
         )
     return np.nan_to_num(rates)
 
@@ -169,7 +165,7 @@ def _capacities(lines: pd.DataFrame, findings: Findings) -> Floats:
     if np.isinf(capacity).any():
         findings.assume(
             "lines.capacity_kva",
-            f"Capacity is assumed to be no limit on {_share(np.isinf(capacity), 'lines')}.",
+            f"Capacity is assumed to be no limit on {share(np.isinf(capacity), 'lines')}.",
         )
     return capacity
 
@@ -201,7 +197,7 @@ def _customers_and_load(
             findings.assume(
                 f"stations.{key}",
                 f"{noun} assumed from {KVA_PER_CUSTOMER} kVA per customer "
-                f"at {_share(missing, 'stations')}.",
+                f"at {share(missing, 'stations')}.",
             )
     customers = np.where(np.isnan(customers), np.round(load / KVA_PER_CUSTOMER), customers)
     load = np.where(np.isnan(load), customers * KVA_PER_CUSTOMER, load)

@@ -1,8 +1,10 @@
 """What the coincidence study takes and gives."""
 
+import numpy as np
+
 from engine.networks.homes.model import Homes
 from engine.power.coincidence.params import METHODS, SCENARIOS, SIZERS, STARTS, CoincidenceParams
-from engine.problems import Problem
+from engine.problems import Problem, share
 from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 from engine.study.result import STATUS_WORDS
 
@@ -134,6 +136,12 @@ TABLES = (
 )
 
 
+def stand_ins(homes: Homes, params: CoincidenceParams) -> list[str]:
+    unknown = np.isnan(homes.peak_kw[homes.is_home])
+    sentence = f"A peak of {params.peak_kw:g} kW is assumed for {share(unknown, 'homes')}."
+    return [sentence] if unknown.any() else []
+
+
 def _implementation() -> Implementation[Homes, CoincidenceParams]:
     from engine.power.coincidence.checker import check
     from engine.power.coincidence.solve import solve, warm_up
@@ -166,4 +174,5 @@ STUDY = Study(
         Analysis("experiments", "The publication's experiments", "published.experiments"),
     ),
     inspect=inspect,
+    stand_ins=stand_ins,
 )

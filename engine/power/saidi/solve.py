@@ -9,6 +9,7 @@ from engine.power.saidi.params import SaidiParams
 from engine.power.saidi.planner import find_plan
 from engine.power.saidi.segments import Segments
 from engine.power.saidi.switching import restated
+from engine.power.shared.load_flow import lowest_voltages
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 
@@ -63,6 +64,7 @@ def _kpis(case: Case, plan: Plan, after: Segments) -> dict[str, float]:
         "crew_hours": case.hours(len(plan.new_breakers), plan.moves),
         "new_breakers": len(plan.new_breakers),
         "moved_openings": plan.moves,
+        **lowest_voltages(case.grid, plan.is_open),
     }
     for when, segments in (("before", case.today), ("after", after)):
         cut_off = segments.customers_below[segments.trips[segments.line_rank]]

@@ -1,9 +1,11 @@
 """What the SAIDI study takes and gives."""
 
+import numpy as np
+
 from engine.networks.grid.checks import series_problems
 from engine.networks.grid.model import Grid
 from engine.power.saidi.params import SaidiParams
-from engine.problems import Problem, listing
+from engine.problems import Problem, listing, share
 from engine.study import bill
 from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 from engine.study.result import STATUS_WORDS
@@ -25,6 +27,18 @@ def inspect(grid: Grid, params: SaidiParams) -> list[Problem]:
             message = f"No breaker is allowed at {listing(barred)}, so none can be locked there."
             problems.append(Problem(message, "candidates"))
     return problems
+
+
+def stand_ins(grid: Grid, params: SaidiParams) -> list[str]:
+    times = [("An outage", grid.outage_minutes, f"{params.outage_minutes:g} minutes")]
+    if params.outage_model == "switching":
+        times.append(("A repair", grid.repair_hours, f"{params.repair_hours:g} h"))
+        times.append(("Switching", grid.switch_hours, f"{params.switch_hours:g} h"))
+    return [
+        f"{what} is assumed to take {value} on {share(np.isnan(given), 'lines')}."
+        for what, given, value in times
+        if np.isnan(given).any()
+    ]
 
 
 def _before_and_after(name: str, label: str, unit: str, help: str) -> tuple[Kpi, Kpi]:
@@ -71,6 +85,15 @@ KPIS = (
         "asai_after_pct", "ASAI", "%", "Share of the time with power.", "higher", "asai_before_pct"
     ),
     Kpi("asai_before_pct", "ASAI today", "%", better="higher"),
+    Kpi(
+        "lowest_voltage_after_pu",
+        "Lowest voltage",
+        "pu",
+        "At peak load, where impedances are known.",
+        "higher",
+        "lowest_voltage_before_pu",
+    ),
+    Kpi("lowest_voltage_before_pu", "Lowest voltage today", "pu", better="higher"),
 )
 
 TABLES = (
@@ -191,5 +214,6 @@ STUDY = Study(
         Analysis("methods", "The methods side by side", "published.comparison"),
     ),
     inspect=inspect,
+    stand_ins=stand_ins,
     tied_to_data=("locked_sites", "banned_sites"),
 )

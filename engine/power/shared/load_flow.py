@@ -44,6 +44,14 @@ def obstacle(grid: Grid) -> str:
     return ""
 
 
+def lowest_voltages(grid: Grid, is_open_after: Flags) -> dict[str, float]:
+    """The KPIs of today's open points and of these; none without impedances."""
+    if obstacle(grid):
+        return {}
+    lowest = LoadFlow(grid).run(np.array([grid.is_open, is_open_after])).voltage_pu.min(axis=1)
+    return {"lowest_voltage_before_pu": lowest[0], "lowest_voltage_after_pu": lowest[1]}
+
+
 class LoadFlow:
     """The model of a grid without an `obstacle`, built once to be run many times.
 

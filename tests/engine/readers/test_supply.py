@@ -119,6 +119,15 @@ def test_load_and_voltages_agree_with_pandapower(net, change):
     assert found.voltage_pu < 5e-4
 
 
+def test_saidi_reports_pandapower_s_lowest_voltage_and_what_it_filled_in(net):
+    result = engine.run("saidi", read(net).valid(), budget_eur=0)
+    pp.runpp(net, numba=False)
+    for when in ("before", "after"):
+        lowest = result.kpis[f"lowest_voltage_{when}_pu"]
+        assert lowest == pytest.approx(net.res_bus.vm_pu.min(), abs=1e-5)
+    assert result.assumptions[0] == "An outage is assumed to take 75 minutes on all lines."
+
+
 def test_what_cannot_be_kept_is_named_with_its_size(net):
     """A regulator that boosts by 5%, load at 110 kV, and load that nothing supplies."""
     extend(net, transformer(net, 3, bus(net)))
@@ -194,6 +203,7 @@ def test_a_low_voltage_model_keeps_its_loads_households_and_rating(net):
     result = engine.run("coincidence", data, scenario="base")
     assert result.kpis["length_m"] == pytest.approx(160)
     assert result.tables["cables"].flow_kw.max() == pytest.approx(85)
+    assert result.assumptions[0] == "A peak of 21 kW is assumed for 6 of 7 homes."
     assert "schematic" in " ".join(result.warnings)
 
 

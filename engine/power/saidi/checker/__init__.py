@@ -10,6 +10,7 @@ from engine.power.saidi.checker import limits
 from engine.power.saidi.checker.outages import Broken, Supply, constant_minutes, switching_minutes
 from engine.power.saidi.checker.works import Works
 from engine.power.saidi.params import SaidiParams
+from engine.power.shared.load_flow import lowest_voltages
 from engine.study.check import Audit, wrong_columns
 from engine.study.contract import ResultTables
 from engine.study.progress import Progress
@@ -36,6 +37,7 @@ def check(grid: Grid, params: SaidiParams, tables: ResultTables, progress: Progr
         "crew_hours": works.crew_hours.sum(),
         "new_breakers": len(works.added),
         "moved_openings": len(works.opened),
+        **lowest_voltages(grid, works.is_open),
     }
     faults += wrong_columns(
         "actions", tables["actions"], cost_eur=works.cost_eur, crew_hours=works.crew_hours
