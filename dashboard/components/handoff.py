@@ -1,6 +1,8 @@
-"""Sends a street plan's cost per home into the economics studies."""
+"""Carries a town from one fibre study to the next.
 
-from typing import Literal, get_args
+The economics studies get all their costs at once, from the one network of the town study. The
+street studies each plan another network, whose bills do not add up, so they lead on to that study.
+"""
 
 import streamlit as st
 
@@ -11,49 +13,49 @@ from dashboard.components.navigation import page_file
 from dashboard.components.study_page import StudyPage
 from engine import api
 from engine.catalogue import study_named
-from engine.readers.examples import examples
-from engine.study.words import money
+from engine.study.result import Result
 
 _TARGETS = {
-    "ftth-migration": "Use it to compare migration paths",
-    "ftth-dnpv": "Use it in the DNPV",
+    "ftth-migration": "Compare migration paths for this town",
+    "ftth-dnpv": "Value its roll-out in the DNPV",
 }
 
 
-Step = Literal["cabinet", "hybrid", "full"]
+def lead_to_town(page: StudyPage) -> None:
+    show.text(
+        "This plan is one layer of a network, so its cost per home cannot be added to those of the "
+        "other street studies. Fibre for a town designs and values all layers together."
+    )
+    if st.button("Plan and value the whole town"):
+        draft = draft_of(study_named("ftth-town"))
+        if draft.data != page.draft.data:
+            draft.use_data(page.draft.data)
+        st.switch_page(page_file("ftth-town"))
 
 
-def hand_off(page: StudyPage, step: Step, eur_per_home: float, covers: str) -> None:
-    """A button for each study. `covers` is a sentence that says what the cost includes.
-
-    It must cover what the estimate does, and no modem or work in the home: for `cabinet`, rings
-    and cabinets; for `hybrid`, the way on to G.Fast nodes; for `full`, the network per home passed.
-    """
-    streets = api.read_reference(page.draft.study, page.draft.data, visitor()).valid().network
-    density = max(round(streets.density_per_km2), 1)
-    show.text(f"This plan gives {money(eur_per_home)} per home. {covers}")
+def hand_off(page: StudyPage, hybrid: Result) -> None:
+    """A button for each economics study. `hybrid` is the town study's analysis of that name."""
     with st.container(horizontal=True):
         for name, label in _TARGETS.items():
-            if st.button(label, key=f"hand-off-{step}-{name}"):
-                _send(
-                    page.draft.data, int(streets.buildings.homes.sum()), density, step, eur_per_home
-                )
+            if st.button(label, key=f"hand-off-{name}"):
+                _send(page, hybrid, name)
                 st.switch_page(page_file(name))
-    show.quiet(
-        "There it replaces the geometric estimate, which is shown beside it. The steps that you "
-        f"have not planned are estimated at this area's {density:,} homes per km²."
+    show.quiet("There, this town's costs per home and its reach replace the geometric estimates.")
+
+
+def _send(page: StudyPage, hybrid: Result, target: str) -> None:
+    streets = api.read_reference(page.draft.study, page.draft.data, visitor()).valid().network
+    draft, kpis = draft_of(study_named(target)), hybrid.kpis
+    draft.set(
+        density_per_km2=max(round(streets.density_per_km2), 1),
+        planned_cabinet_eur_per_home=0.0,  # the trenches to the nodes start at the office
+        planned_hybrid_eur_per_home=round(kpis["hybrid_eur_per_home"], 2),
+        planned_full_eur_per_home=round(kpis["fibre_eur_per_home"], 2),
+        planned_upgrade_eur_per_home=round(kpis["upgrade_eur_per_home"], 2),
+        planned_in_reach_pct=round(kpis["hybrid_in_reach_pct"], 2),
+        reach_m=page.draft.values["reach_m"],
     )
-
-
-def _send(data: str, homes: int, density: int, step: Step, eur_per_home: float) -> None:
-    """To both studies, so that an area's planned steps add up in each."""
-    migration, dnpv = (draft_of(study_named(name)) for name in _TARGETS)
-    for draft in (migration, dnpv):
-        if draft.values["density_per_km2"] != density:  # what it holds is another area's
-            draft.set(**{f"planned_{other}_eur_per_home": None for other in get_args(Step)})
-        draft.set(
-            density_per_km2=density, **{f"planned_{step}_eur_per_home": round(eur_per_home, 2)}
-        )
-    dnpv.set(homes=homes)
-    if f"{data}-districts" in examples():
-        migration.use_data(f"{data}-districts")
+    if target == "ftth-dnpv":
+        draft.set(homes=int(kpis["homes"]), hybrid_reach="counted")
+    else:
+        draft.use_data(page.draft.data)

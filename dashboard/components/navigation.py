@@ -10,7 +10,7 @@ from engine.study.contract import Study
 _PAGES = Path(__file__).parents[1] / "pages"
 FIELDS = {"power": "Electricity", "fibre": "Fibre"}
 TOOLS = ("compare", "portfolio", "data", "saved", "evidence")
-HEADLINE = ("saidi", "coincidence", "optimal-mix", "ftth-dnpv", "ftth-migration")
+HEADLINE = ("saidi", "coincidence", "optimal-mix", "ftth-town", "ftth-dnpv", "ftth-migration")
 
 
 def page_file(study: str) -> str:

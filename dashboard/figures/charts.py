@@ -6,8 +6,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from dashboard.figures.colours import BLUE, GREY, PLAN, RED, SERIES, TEAL
-from engine.study.words import large
+from dashboard.figures.colours import BLUE, GREY, ORANGE, PLAN, RED, SERIES, TEAL
+from engine.study.words import large, money
 
 
 def literal(texts: Iterable[object]) -> list[str]:
@@ -97,3 +97,22 @@ def waterfall(steps: Mapping[str, float], total: str, y_title: str) -> go.Figure
         totals_marker_color=BLUE,
         connector_line={"color": GREY, "width": 1},
     )
+
+
+def tornado(rows: Any, centre_eur: float, what: str) -> go.Figure:
+    """From a table with the columns input, low, high, at_low_eur and at_high_eur."""
+    labels = rows.input + " (" + rows.low + " to " + rows.high + ")"
+    figure = chart(f"{what} (EUR)", barmode="overlay")
+    for end, name, colour in (("low", "At its low end", ORANGE), ("high", "At its high end", BLUE)):
+        values = rows[f"at_{end}_eur"]
+        figure.add_bar(
+            y=labels,
+            x=values - centre_eur,
+            base=centre_eur,
+            orientation="h",
+            name=name,
+            marker_color=colour,
+            hovertext=[money(value) for value in values],
+            hoverinfo="text",
+        )
+    return figure.update_yaxes(autorange="reversed")

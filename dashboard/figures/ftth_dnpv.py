@@ -3,7 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from dashboard.figures.charts import add_line, add_marker, bars, chart, waterfall
+from dashboard.figures.charts import add_line, add_marker, bars, chart, tornado, waterfall
 from dashboard.figures.colours import BASELINE, BLUE, GREY, ORANGE, PINK, PLAN, RED, TEAL, VIOLET
 from dashboard.figures.view import Curve, View
 from engine.fibre.dnpv.market_params import SERVICES
@@ -141,23 +141,8 @@ def spread_chart(draws: Result) -> go.Figure:
     return figure
 
 
-def tornado_chart(tornado: Result) -> go.Figure:
-    rows, centre = tornado.tables["tornado"], tornado.kpis["dnpv_eur"] / _MILLION
-    labels = rows.input + " (" + rows.low + " to " + rows.high + ")"
-    figure = chart(_DNPV, barmode="overlay")
-    for end, name, colour in (("low", "At its low end", ORANGE), ("high", "At its high end", BLUE)):
-        values = rows[f"at_{end}_eur"]
-        figure.add_bar(
-            y=labels,
-            x=values / _MILLION - centre,
-            base=centre,
-            orientation="h",
-            name=name,
-            marker_color=colour,
-            hovertext=[money(value) for value in values],
-            hoverinfo="text",
-        )
-    return figure.update_yaxes(autorange="reversed")
+def tornado_chart(swings: Result) -> go.Figure:
+    return tornado(swings.tables["tornado"], swings.kpis["dnpv_eur"], "DNPV")
 
 
 def break_even_sentences(found: Result) -> list[str]:

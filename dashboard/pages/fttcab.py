@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard.components import show
-from dashboard.components.handoff import hand_off
+from dashboard.components.handoff import lead_to_town
 from dashboard.components.steering import clear_choices, force_or_ban, settle_for_less
 from dashboard.components.study_page import open_study
 from dashboard.figures import fttcab as figures
@@ -37,11 +37,6 @@ def coverage() -> None:
 def rings() -> None:
     show.table(page.result, "rings")
     show.table(page.result, "cabinets")
-
-
-def business_case() -> None:
-    covers = "That is for rings, cabinets and cascades, over all homes and without their modems."
-    hand_off(page, "cabinet", page.result.kpis["cost_per_home_eur"], covers)
 
 
 def methods() -> None:
@@ -78,7 +73,7 @@ page.tabs(
         "Bill": bill,
         "Cost of coverage": coverage,
         "Rings and cabinets": rings,
-        "Business case": business_case,
+        "Business case": lambda: lead_to_town(page),
     },
     methods,
 )

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard.components import show
-from dashboard.components.handoff import hand_off
+from dashboard.components.handoff import lead_to_town
 from dashboard.components.steering import clear_choices, force_or_ban, settle_for_less
 from dashboard.components.study_page import open_study
 from dashboard.figures import fttcurb as figures
@@ -50,11 +50,6 @@ def topologies() -> None:
         show.chart(figures.simulation_chart(simulated))
 
 
-def business_case() -> None:
-    covers = "It covers the nodes, their ports and the fibre from the cabinets, but no fines."
-    hand_off(page, "hybrid", page.result.kpis["investment_per_home_eur"], covers)
-
-
 def methods() -> None:
     st.subheader("The methods side by side")
     if compared := page.analysis("methods"):
@@ -80,7 +75,7 @@ page.tabs(
         "Eight scenarios": lambda: options("scenarios"),
         "Cost against reach": lambda: options("reach"),
         "Star, tree or rings": topologies,
-        "Business case": business_case,
+        "Business case": lambda: lead_to_town(page),
     },
     methods,
 )

@@ -21,9 +21,7 @@ def value_districts() -> None:
     shared |= {
         "homes": max(round(page.result.kpis["districts_homes"]), 1),
         "density_per_km2": round(page.result.kpis["districts_density_per_km2"], 2),
-        "planned_cabinet_eur_per_home": None,
-        "planned_hybrid_eur_per_home": None,
-        "planned_full_eur_per_home": None,
+        **{name: None for name in shared if name.startswith("planned_")},
     }
     draft_of(study_named("ftth-dnpv")).set(**shared)
     st.switch_page(page_file("ftth-dnpv"))

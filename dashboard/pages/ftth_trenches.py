@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard.components import show
-from dashboard.components.handoff import hand_off
+from dashboard.components.handoff import lead_to_town
 from dashboard.components.steering import clear_choices
 from dashboard.components.study_page import open_study
 from dashboard.figures import ftth_trenches as figures
@@ -36,11 +36,6 @@ def bill() -> None:
     show.table(page.result, "bill")
 
 
-def business_case() -> None:
-    covers = "That is for trenches, fibre and drops, without equipment or work in the home."
-    hand_off(page, "full", page.result.kpis["cost_per_home_eur"], covers)
-
-
 def methods() -> None:
     st.subheader("The methods side by side")
     if compared := page.analysis("methods"):
@@ -65,7 +60,7 @@ page.tabs(
     {
         "Cost against nuisance": frontier,
         "Bill": bill,
-        "Business case": business_case,
+        "Business case": lambda: lead_to_town(page),
         "Trenches": lambda: show.table(page.result, "trenches"),
         "Changes": lambda: show.table(page.result, "changes", "This is the cheapest plan."),
     },

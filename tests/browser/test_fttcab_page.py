@@ -19,14 +19,11 @@ def test_a_click_on_a_spur_shows_who_loses_service(visit):
     expect(visitor.page).to_have_url(re.compile("banned_streets="))
 
 
-def test_a_cabinet_is_banned_and_the_cost_handed_on(visit):
-    """Clearing the ban restores the plan, whose cost per home reaches the DNPV."""
+def test_a_cabinet_is_banned(visit):
+    """Clearing the ban restores the plan."""
     visitor = visit("/fttcab")
     before = visitor.figures()
     select(visitor, TEAL, "Ban")
     assert visitor.click("Ban").figures() != before
     expect(visitor.page).to_have_url(re.compile("banned_cabinets="))
     assert visitor.click("Clear what is forced or banned").figures() == before
-    visitor.click("Business case", "tab").click("Use it in the DNPV")
-    expect(visitor.page).to_have_url(re.compile(r"/ftth-dnpv\?.*planned_cabinet_eur_per_home=\d"))
-    expect(visitor.page.get_by_text("replaces the geometric estimate").first).to_be_visible()

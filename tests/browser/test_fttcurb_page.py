@@ -19,11 +19,6 @@ def test_a_node_is_banned_and_the_cost_handed_on(visit):
     expect(visitor.page).to_have_url(re.compile("banned_sites="))
     expect(visitor.settle().page.get_by_text(re.compile("has no node"))).to_be_visible()
     assert visitor.click("Clear what is forced or banned").figures() == before
-    visitor.click("Business case", "tab").click("Use it to compare migration paths")
-    expect(visitor.page).to_have_url(
-        re.compile(r"/ftth-migration\?.*planned_hybrid_eur_per_home=1")
-    )
-    expect(visitor.page.get_by_text("replaces the geometric estimate").first).to_be_visible()
 
 
 def test_a_street_is_kept_free_of_fibre(visit):

@@ -25,16 +25,14 @@ def test_a_click_bans_a_concentration_point(visit):
     assert visitor.click("Clear what is forced or banned").figures() == before
 
 
-def test_a_street_is_banned_and_the_cost_handed_on(visit):
-    """A click bans digging in a street, and the cost per home reaches the migration study."""
+def test_a_street_is_banned_and_the_town_handed_on(visit):
+    """A click bans digging in a street, and the same streets open in the town study."""
     visitor = visit("/ftth-trenches?v=1&horizon_years=0")
     click_on_red(visitor, "Ban digging")
     expect(visitor.page).to_have_url(re.compile("banned_streets="))
-    visitor.click("Business case", "tab").click("Use it to compare migration paths")
-    expect(visitor.page).to_have_url(re.compile(r"/ftth-migration\?.*planned_full_eur_per_home=1"))
-    expect(visitor.page.get_by_text("replaces the geometric estimate").first).to_be_visible()
-    assert "data=kotka-districts" in visitor.page.url
-    expect(visitor.verdict).to_contain_text("at 506 homes per km²")
+    visitor.click("Business case", "tab").click("Plan and value the whole town")
+    expect(visitor.page).to_have_url(re.compile(r"/ftth-town\?.*data=kotka"))
+    expect(visitor.verdict).to_contain_text("2,160 homes")
 
     # Streamlit writes several entries of history for one switch, and one Back does not always
     # leave the page. Whichever press does must restore the ban.

@@ -60,7 +60,7 @@ def options(network: None, params: DnpvParams, progress: Progress) -> Outcome:
             name,
             value.npv[0] - baseline.npv[0],
             100 * value.share[end, 0],
-            params.opening_full_pct + 100 * value.built.sum(),
+            params.opening_full_pct + 100 * value.served.sum(),
             value.investment.sum(),
             *tables.returns(model, value, values["nothing"]),
         )
@@ -135,7 +135,7 @@ def tornado(network: None, params: DnpvParams, progress: Progress) -> Outcome:
         ("Churn", "churn_factor", ends["churn_factor"], lambda x: f"{x - 1:+.0%}"),
         ("Cost of Hybrid per home", "hybrid_eur", ends["hybrid_eur"], money),
         ("Years valued", "horizon_years", ends["horizon_years"], lambda x: f"{x:.0f}"),
-        ("Cost of Full FttH per home", "full_eur", now.full_eur * (1 + 0.2 * either), money),
+        ("Cost of Full FttH per home", "full_eur", ends["full_eur"], money),
         (
             "Running cost of Hybrid",
             "hybrid_opex_eur",

@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.fibre.dnpv.inputs import churn
 from engine.fibre.dnpv.params import CONSTRAINTS, DnpvParams
-from engine.fibre.shared.checker.costs import step_costs
+from engine.fibre.shared.checker.costs import share_in_reach, step_costs
 from engine.networks.arrays import Floats
 from engine.study.check import Audit, wrong_columns
 from engine.study.contract import ResultTables
@@ -28,6 +28,7 @@ class Given:
     full_eur: float
     hybrid_eur: float
     upgrade_eur: float
+    in_reach: float  # the share of Hybrid homes that behave as such
 
     @classmethod
     def of(cls, params: DnpvParams) -> "Given":
@@ -40,6 +41,7 @@ class Given:
             max(round(costs["direct"].network) + connecting_eur, 1),
             max(round(costs["cabinet"].total + costs["hybrid"].total), 1),
             round(costs["upgrade"].total),
+            share_in_reach(params) if params.hybrid_reach == "counted" else 1,
         )
 
 
@@ -62,7 +64,7 @@ def check(network: None, params: DnpvParams, tables: ResultTables, progress: Pro
             years[["new_full_pct", "new_hybrid_pct"]].to_numpy().T[:, : params.build_years] / 100
         )
         value = values[rollout] = simulate(given, built)
-        coverage[rollout] = params.opening_full_pct + 100 * built.sum()
+        coverage[rollout] = params.opening_full_pct + 100 * built.sum(axis=1) @ [1, given.in_reach]
         faults += [
             f"the {rollout} {fault}" for fault in _broken(given, rollout, rule, built, value.share)
         ]
@@ -85,6 +87,7 @@ def check(network: None, params: DnpvParams, tables: ResultTables, progress: Pro
             "baseline_market_share_pct": 100 * values["baseline"].share,
             "investment_eur": sum(values["plan"].investment_eur),
             "coverage_pct": coverage["plan"],
+            "hybrid_in_reach_pct": 100 * share_in_reach(params),
         },
     )
 
@@ -112,7 +115,8 @@ def _broken(given: Given, rollout: str, rule: str, built: Floats, share: float) 
     elif spare.min() < -_SLACK:
         yield "exceeds its capacity"
     elif rule == "optimised":
-        if coverage[-1] < (params.min_coverage_pct or 0) / 100 - _SLACK:
+        out_of_reach = (1 - given.in_reach) * hybrid.sum()
+        if coverage[-1] - out_of_reach < (params.min_coverage_pct or 0) / 100 - _SLACK:
             yield "misses the floor on coverage"
         if share < (params.min_share_pct or 0) / 100 - _SLACK:
             yield "misses the floor on market share"
@@ -131,13 +135,16 @@ def simulate(given: Given, built: Floats) -> Simulated:
         if year < params.build_years:
             full, hybrid = built[:, year]
             invested = full * given.full_eur + hybrid * given.hybrid_eur
-            for technology, homes in (("full", connected * full), ("hybrid", hybrid)):
+            for technology, homes in (
+                ("full", connected * full),
+                ("hybrid", given.in_reach * hybrid),
+            ):
                 if homes > 0 and copper_homes > 0:
                     areas[technology, year] = areas["xdsl", None] * homes / copper_homes
                     areas["xdsl", None] = areas["xdsl", None] - areas[technology, year]
                     copper_homes -= homes
         if year == params.upgrade_after:
-            invested += built[1].sum() * given.upgrade_eur
+            invested += given.in_reach * built[1].sum() * given.upgrade_eur
         earned = _trade(given, areas, year)
         investment_eur.append(invested * params.homes)
         cash_eur.append(earned - investment_eur[-1])

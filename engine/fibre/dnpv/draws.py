@@ -6,7 +6,13 @@ from typing import Any
 import numpy as np
 
 from engine.fibre.dnpv.params import DnpvParams
-from engine.fibre.shared.cost_model.network_cost import Area, outside_home, step_costs, total
+from engine.fibre.shared.cost_model.network_cost import (
+    Area,
+    outside_home,
+    share_in_reach,
+    step_costs,
+    total,
+)
 from engine.networks.arrays import Floats
 
 
@@ -20,7 +26,8 @@ class Draws:
     hybrid_opex_eur: Floats
     hybrid_eur: Floats  # per home
     full_eur: Floats  # per home passed, with its part of the connections
-    upgrade_eur: Floats  # per Hybrid home
+    upgrade_eur: Floats  # per Hybrid home in reach
+    in_reach: Floats  # the share of Hybrid homes that behave as such
 
     @classmethod
     def central(cls, params: DnpvParams) -> "Draws":
@@ -47,19 +54,22 @@ class Draws:
 
 
 def investments(params: DnpvParams, density_per_km2: Any) -> dict[str, Any]:
-    """From the network cost model, in whole euros per home and at least one."""
-    costs = step_costs(Area(**params.design()), density_per_km2)
+    """From the network cost model, in whole euros per home and at least one; and the reach."""
+    area = Area(**params.design())
+    costs, counted = step_costs(area, density_per_km2), params.hybrid_reach == "counted"
     passed = np.round(outside_home(costs["direct"]))
     return {
         "hybrid_eur": np.maximum(np.round(total(costs["cabinet"]) + total(costs["hybrid"])), 1),
         "full_eur": np.maximum(passed + costs["direct"]["home"] * params.connected_pct / 100, 1),
         "upgrade_eur": np.round(total(costs["upgrade"])),
+        "in_reach": share_in_reach(area, density_per_km2, params.reach_m) if counted else 1.0,
     }
 
 
 def ranges(params: DnpvParams) -> dict[str, tuple[float, float]]:
     """The lowest and highest value of each uncertain input."""
-    hybrid_eur = float(investments(params, params.density_per_km2)["hybrid_eur"])
+    central = investments(params, params.density_per_km2)
+    hybrid_eur, full_eur = float(central["hybrid_eur"]), float(central["full_eur"])
     # A draw may not dodge the forced upgrade by ending before it.
     fewest = max(params.build_years, 0 if params.upgrade_year is None else params.upgrade_after + 1)
     return {
@@ -72,6 +82,10 @@ def ranges(params: DnpvParams) -> dict[str, tuple[float, float]]:
         "horizon_years": (
             max(params.horizon_years - params.horizon_down_years, fewest),
             params.horizon_years + params.horizon_up_years,
+        ),
+        "full_eur": (
+            full_eur * (1 - params.full_cost_spread_pct / 100),
+            full_eur * (1 + params.full_cost_spread_pct / 100),
         ),
     }
 

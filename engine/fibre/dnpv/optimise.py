@@ -47,6 +47,7 @@ class _Linear:
             self.params, model.draws.but(rate=np.repeat(model.draws.rate, 2 * years + 1))
         )
         probe = repeated.value(units, with_steps=False)
+        self.covering = np.array([[1], model.draws.in_reach]).repeat(years, axis=1)
         self.idle_npv, self.gain = self._split(probe.npv / self.params.homes)
         self.idle_share, self.share = self._split(probe.share[years - 1])
         self.customers = [self._split(year) for year in probe.subscribers.billed.sum(axis=0)]
@@ -69,7 +70,8 @@ class _Linear:
         )
         programme.row(built[1], upper=params.hybrid_suitable_pct / 100)
         opening = params.opening_full_pct / 100
-        programme.row(built, lower=(coverage_pct or 0) / 100 - opening, upper=1 - opening)
+        programme.row(built, upper=1 - opening)
+        programme.row(built, self.covering, lower=(coverage_pct or 0) / 100 - opening)
         if share_pct is not None:
             programme.row(built, self.share, lower=share_pct / 100 - self.idle_share)
         return programme, built, capacity
@@ -127,7 +129,7 @@ def _out_of_reach(
     linear: _Linear, coverage_pct: float | None, share_pct: float | None, progress: Progress
 ) -> str:
     params = linear.params
-    widest = linear.limits(np.ones_like(linear.gain), None, None)[0].solve(progress)
+    widest = linear.limits(linear.covering, None, None)[0].solve(progress)
     most, floor, noun = (
         params.opening_full_pct - 100 * widest.objective,
         coverage_pct,

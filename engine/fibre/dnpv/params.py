@@ -155,6 +155,13 @@ class DnpvParams(fibre_area.AreaParams, MarketParams, SearchParams):
         maximum=2200,
         when_empty="Never",
     )
+    hybrid_reach: Literal["ignored", "counted"] = _build(
+        "ignored",
+        "G.Fast's reach",
+        help="If it is counted, all Hybrid homes are paid for, but those whose copper is too long "
+        "stay as they were. The publication ignores it.",
+        choices={"ignored": "Ignored", "counted": "Counted"},
+    )
     crew_homes_per_year: float = _build(
         500.0,
         "Output of a crew",
@@ -197,6 +204,9 @@ class DnpvParams(fibre_area.AreaParams, MarketParams, SearchParams):
     )
     hybrid_cost_up_pct: float = _doubt(
         70.0, "Hybrid may be dearer by", help="Its investment per home.", maximum=500
+    )
+    full_cost_spread_pct: float = _doubt(
+        20.0, "Full FttH may be cheaper or dearer by", help="Its investment per home.", maximum=90
     )
     horizon_down_years: int = _years(
         2, "Years valued may be fewer by", help="Never fewer than the years of building."

@@ -10,7 +10,7 @@ from engine.fibre.dnpv.draws import sample
 from engine.fibre.dnpv.optimise import NoPlanError, chosen
 from engine.fibre.dnpv.params import BASELINES, CONSTRAINTS, DnpvParams
 from engine.fibre.dnpv.valuation import Model, Value, dnpv_of_draws
-from engine.fibre.shared.cost_model.network_cost import Area, estimates
+from engine.fibre.shared.cost_model.network_cost import Area, estimates, share_in_reach
 from engine.fibre.shared.economics_params import planned_sentences
 from engine.study.progress import Progress
 from engine.study.result import Outcome
@@ -38,7 +38,7 @@ def solve(network: None, params: DnpvParams, progress: Progress) -> Outcome:
         dnpv_of_draws(params, sample(params, QUICK_DRAWS), plan.built, progress), [10, 90]
     )
     payback_year, irr_pct = tables.returns(model, plan, baseline)
-    end = params.build_years - 1
+    end, area = params.build_years - 1, Area(**params.design())
     kpis = {
         "dnpv_eur": _lead_eur(plan.npv[0], baseline),
         "dnpv_p10_eur": low,
@@ -50,13 +50,15 @@ def solve(network: None, params: DnpvParams, progress: Progress) -> Outcome:
         "baseline_market_share_pct": 100 * baseline.share[end, 0],
         "investment_eur": plan.investment.sum(),
         "baseline_investment_eur": baseline.investment.sum(),
-        "coverage_pct": params.opening_full_pct + 100 * plan.built.sum(),
-        "baseline_coverage_pct": params.opening_full_pct + 100 * baseline.built.sum(),
+        "coverage_pct": params.opening_full_pct + 100 * plan.served.sum(),
+        "baseline_coverage_pct": params.opening_full_pct + 100 * baseline.served.sum(),
         "payback_years": payback_year - params.start_year,
         "irr_pct": irr_pct,
         "hybrid_eur_per_home": model.draws.hybrid_eur[0],
         "full_eur_per_home": model.draws.full_eur[0],
-        **estimates(Area(**params.design()), params.density_per_km2),
+        "hybrid_in_reach_pct": 100
+        * float(share_in_reach(area, params.density_per_km2, params.reach_m)),
+        **estimates(area, params.density_per_km2),
     }
     found = {
         "years": tables.years(
@@ -77,8 +79,8 @@ def solve(network: None, params: DnpvParams, progress: Progress) -> Outcome:
         tables=found,
         warnings=[*planned_sentences(kpis), *_warnings(model, plan, kpis)],
         notes=[
-            f"The range is P10 to P90 of {QUICK_DRAWS} draws of revenue, churn, the cost of "
-            "Hybrid and the years valued."
+            f"The range is P10 to P90 of {QUICK_DRAWS} draws of revenue, churn, the costs of "
+            "Hybrid and Full FttH, and the years valued."
         ],
     )
 
@@ -96,14 +98,18 @@ def _verdict(params: DnpvParams, kpis: dict[str, float]) -> str:
         return (
             "This roll-out is the same as the one it is compared with. Choose another for either."
         )
-    if dnpv < 0:
-        low, high = -high, -low
     worth = f"{money(abs(dnpv))} {'less' if dnpv < 0 else 'more'}"
     share = f"{'loses' if points <= -0.005 else 'gains'} {number(round(abs(points), 2))} points"
-    return (
-        f"{subject} is worth {worth} than {other} (likely {money(low)} to {money(high)}), "
-        f"and {share} of market share by {params.last_build_year}."
+    likely = f"{'the difference is likely' if dnpv < 0 else 'likely'} {money(low)} to {money(high)}"
+    verdict = (
+        f"{subject} is worth {worth} than {other} ({likely}), and {share} of market share by "
+        f"{params.last_build_year}"
     )
+    if kpis["over_nothing_eur"] <= -1 and params.baseline != "nothing":
+        verdict += (
+            f"; but it is worth {money(-kpis['over_nothing_eur'])} less than building nothing"
+        )
+    return f"{verdict}."
 
 
 def _warnings(model: Model, plan: Value, kpis: dict[str, float]) -> list[str]:
@@ -112,6 +118,17 @@ def _warnings(model: Model, plan: Value, kpis: dict[str, float]) -> list[str]:
         "The default inputs are illustrative: calibrated to the publication, which prints few of "
         "its own."
     ]
+    if kpis["hybrid_in_reach_pct"] < 100 and (
+        plan.built[1].any() or model.baseline().built[1].any()
+    ):
+        counted = "Yet all are valued as if they were: set the reach to be counted."
+        if params.hybrid_reach == "counted":
+            counted = "The others are paid for, but stay on xDSL."
+        found.insert(
+            0,
+            f"Only {number(kpis['hybrid_in_reach_pct'], 2)}% of Hybrid homes are within G.Fast's "
+            f"{params.reach_m:g} m. {counted}",
+        )
     lead = kpis["dnpv_eur"] - kpis["over_nothing_eur"]
     if lead > 0:
         cause = f", as cash after {params.start_year + params.horizon_years - 1} does not count" * (

@@ -64,6 +64,7 @@ KPIS = (
         "higher",
         "baseline_npv_eur",
     ),
+    Kpi("hybrid_in_reach_pct", "Hybrid homes in G.Fast's reach", "%", better="higher"),
     Kpi("baseline_npv_eur", "Net present value, baseline", "EUR"),
     Kpi(
         "over_nothing_eur",

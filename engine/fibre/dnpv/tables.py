@@ -24,7 +24,7 @@ def _years(model: Model, name: str, value: Value, baseline: Value) -> dict[str, 
     params, count = model.params, model.params.horizon_years
     built = np.zeros((2, count))
     built[:, : params.build_years] = 100 * value.built[..., 0]
-    full, hybrid = built.cumsum(axis=1)
+    full, hybrid = built.cumsum(axis=1) * [[1], model.draws.in_reach]
     upgraded = hybrid * (np.arange(count) >= params.upgrade_after)
     written_off = (
         np.convolve(value.investment[:, 0], np.ones(params.depreciation_years))[:count]

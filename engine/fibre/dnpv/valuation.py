@@ -22,6 +22,7 @@ class Value:
     """One roll-out. Series are by year and draw, and money is in EUR."""
 
     built: Floats
+    served: Floats  # as `built`, without the Hybrid homes that are beyond reach
     subscribers: Subscribers
     share: Floats
     revenue: Floats
@@ -54,7 +55,8 @@ class Model:
 
     def value(self, built: Floats, *, with_steps: bool = True) -> Value:
         params, draws = self.params, self.draws
-        subscribers = of_rollout(params, self.cohorts, self.hybrid_cohorts, built)
+        served = np.array(np.broadcast_arrays(built[0], built[1] * draws.in_reach))
+        subscribers = of_rollout(params, self.cohorts, self.hybrid_cohorts, served)
         income = revenue(params, draws, subscribers)
         running = operating_cost(params, draws, subscribers)
         if with_steps:
@@ -67,11 +69,12 @@ class Model:
         )
         if params.upgrade_after < len(investment):
             investment[int(params.upgrade_after)] += (
-                params.homes * built[1].sum(axis=0) * draws.upgrade_eur
+                params.homes * served[1].sum(axis=0) * draws.upgrade_eur
             )
         npv = (self.weights * (income - running) - self.discounts * investment).sum(axis=0)
         return Value(
             built,
+            served,
             subscribers,
             market_share(params, draws, subscribers),
             income,

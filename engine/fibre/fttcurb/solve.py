@@ -124,7 +124,7 @@ def _about_the_splices(area: Area) -> Iterator[str]:
     if streets.splices is not None and area.copper.splice_node is not None:
         unused = streets.splices.ids[~np.isin(area.copper.splice_node, area.node)]
         if len(unused):
-            yield f"No copper to a home passes these splices, so none is used: {listing(unused, 3)}."
+            yield f"No copper to a home passes these splices: {listing(unused, 3)}."
 
 
 def warm_up() -> None:

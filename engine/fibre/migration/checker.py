@@ -6,10 +6,14 @@ import numpy as np
 
 from engine.fibre.migration.params import MigrationParams
 from engine.fibre.shared.checker.costs import longest_copper_m, share_in_reach, step_costs
+from engine.fibre.shared.economics_params import FEWEST_POINTS
+from engine.networks.arrays import Floats
 from engine.networks.districts.model import Districts
 from engine.study.check import Audit, wrong_columns
 from engine.study.contract import ResultTables
 from engine.study.progress import Progress
+
+_ONE_PORT_PER_HOME = {"port_use_pct": 100, "pairs_per_home": 1}
 
 
 def check(
@@ -27,23 +31,33 @@ def check(
     direct = present.pop("direct")
     gradual = sum(present.values())
 
-    local = _by_step(params, districts.density_per_km2, planned=False)[1]
-    local_direct = local.pop("direct")
-    saving_eur = (local_direct - sum(local.values())) * districts.homes
-    faults += wrong_columns(
-        "districts", tables["districts"], direct_pv_eur_per_home=local_direct, saving_eur=saving_eur
-    )
+    saving_eur = _saving_eur(params, districts)
+    faults += wrong_columns("districts", tables["districts"], saving_eur=saving_eur)
+    in_reach_eur = np.zeros(len(saving_eur))
+    for homes in range(FEWEST_POINTS, int(params.homes_per_node) + 1):
+        smaller = params.model_copy(update={"node_ports": homes, **_ONE_PORT_PER_HOME})
+        reaches = longest_copper_m(smaller, districts.density_per_km2) <= params.reach_m
+        in_reach_eur = np.maximum(in_reach_eur, _saving_eur(smaller, districts) * reaches)
+    is_planned = params.planned_in_reach_pct is not None
     return Audit(
         faults=faults,
         objective=min(gradual, direct),
         kpis={
             "gradual_pv_eur_per_home": gradual,
             "direct_pv_eur_per_home": direct,
-            "longest_copper_m": longest_copper_m(params, params.density_per_km2),
-            "homes_in_reach_pct": 100 * share_in_reach(params, params.reach_m),
+            "longest_copper_m": np.nan
+            if is_planned
+            else longest_copper_m(params, params.density_per_km2),
+            "homes_in_reach_pct": 100 * share_in_reach(params),
             "districts_saving_eur": np.maximum(saving_eur, 0).sum(),
+            "districts_saving_in_reach_eur": in_reach_eur.sum(),
         },
     )
+
+
+def _saving_eur(params: MigrationParams, districts: Districts) -> Floats:
+    present = _by_step(params, districts.density_per_km2, planned=False)[1]
+    return (present.pop("direct") - sum(present.values())) * districts.homes
 
 
 def _by_step(

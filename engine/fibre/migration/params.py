@@ -57,17 +57,6 @@ class MigrationParams(fibre_area.AreaParams):
         slider=(0, 40),
         main=True,
     )
-    reach_m: float = param(
-        200.0,
-        "Reach of G.Fast",
-        help="The longest copper line that still gives its full speed.",
-        origin="published",
-        unit="m",
-        group="Network design",
-        minimum=10,
-        maximum=5000,
-        step=10,
-    )
     homes_per_pop: int = _ring(
         500,
         "Homes per point of presence",

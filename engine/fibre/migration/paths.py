@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 
 from engine.fibre.migration.params import MigrationParams
-from engine.fibre.shared.cost_model.geometry import homes_on_grid
 from engine.fibre.shared.cost_model.network_cost import (
     Area,
     Costs,
     longest_copper_m,
-    spacing_m,
+    share_in_reach,
     step_costs,
     total,
 )
@@ -55,6 +54,8 @@ class Paths:
                 planned_cabinet_eur=None,
                 planned_hybrid_eur=None,
                 planned_full_eur=None,
+                planned_upgrade_eur=None,
+                planned_in_reach_pct=None,
                 **changes,
             )
         )
@@ -89,12 +90,7 @@ class Paths:
         return longest_copper_m(self.area, self.density)
 
     def share_in_reach(self, reach_m: float) -> Any:
-        """Counted on the nearest whole square of homes; all, if the longest line is in reach."""
-        copper = np.sort(homes_on_grid(self.area.home_layout, self.area.homes_per_node)[2])
-        near = np.searchsorted(copper, reach_m / spacing_m(self.density), side="right")
-        return np.where(
-            self.longest_copper_m() <= reach_m, 1, np.minimum(near, len(copper) - 1) / len(copper)
-        )
+        return share_in_reach(self.area, self.density, reach_m)
 
     def best_in_reach(self, reach_m: float) -> tuple[Floats, Floats]:
         """Homes per node and saving of the cheapest node that reaches all its homes, or NaN.

@@ -13,6 +13,7 @@ from engine.study.result import Outcome
 from engine.study.words import count, money, number
 
 RURAL_PER_KM2 = 500
+_ENOUGH_IN_REACH_PCT = 95  # for a street plan, in which a few homes always lie too far
 
 
 def solve(districts: Districts, params: MigrationParams, progress: Progress) -> Outcome:
@@ -27,9 +28,14 @@ def solve(districts: Districts, params: MigrationParams, progress: Progress) -> 
         "gradual_nominal_eur_per_home": sum(
             total(paths.costs()[step]) for step in ("cabinet", "hybrid", "upgrade")
         ),
-        "longest_copper_m": paths.longest_copper_m(),
+        "longest_copper_m": paths.longest_copper_m()
+        if params.planned_in_reach_pct is None
+        else np.nan,
         "homes_in_reach_pct": 100 * paths.share_in_reach(params.reach_m),
         "districts_saving_eur": places.saving_eur.clip(lower=0).sum(),
+        "districts_saving_in_reach_eur": (places.saving_in_reach_eur_per_home * homes)
+        .clip(lower=0)
+        .sum(),
         "districts_homes": homes.sum(),
         "districts_gradual": (places.best_path == "gradual").sum(),
         "districts_out_of_reach": places.out_of_reach.sum(),
@@ -40,7 +46,7 @@ def solve(districts: Districts, params: MigrationParams, progress: Progress) -> 
     }
     return Outcome(
         status="evaluated",
-        verdict=_verdict(params, gradual, direct),
+        verdict=_verdict(params, paths, kpis, len(homes)),
         objective=min(gradual, direct),
         kpis=kpis,
         tables={"costs": costs, "districts": places},
@@ -107,14 +113,45 @@ def _districts(districts: Districts, one_area: Paths, reach_m: float) -> pd.Data
     return districts.space.table(columns, districts.shapes)
 
 
-def _verdict(params: MigrationParams, gradual: float, direct: float) -> str:
+def _verdict(params: MigrationParams, paths: Paths, kpis: dict[str, float], districts: int) -> str:
+    gradual, direct = kpis["gradual_pv_eur_per_home"], kpis["direct_pv_eur_per_home"]
+    density = f"{number(params.density_per_km2)} homes per km²"
+    if gradual < direct and (fault := _out_of_reach(params, kpis, districts, density)):
+        return (
+            f"Hybrid FttH looks {money(direct - gradual)} per home cheaper than digging now, but "
+            f"does not work as designed: {fault}. {_smaller_nodes(params, paths)}"
+        ).strip()
     winner = "Going through Hybrid FttH" if gradual < direct else "Digging Full FttH now"
     other = "digging now" if gradual < direct else "Hybrid"
     return (
-        f"{winner} saves {money(abs(direct - gradual))} per home at "
-        f"{number(params.density_per_km2)} homes per km²: {money(min(gradual, direct))} in "
-        f"today's money, against {money(max(gradual, direct))} for {other}."
+        f"{winner} saves {money(abs(direct - gradual))} per home at {density}: "
+        f"{money(min(gradual, direct))} in today's money, against {money(max(gradual, direct))} "
+        f"for {other}."
     )
+
+
+def _out_of_reach(
+    params: MigrationParams, kpis: dict[str, float], districts: int, density: str
+) -> str:
+    share = f"G.Fast reaches only {kpis['homes_in_reach_pct']:.0f}% of homes"
+    if params.planned_in_reach_pct is not None:
+        return share if params.planned_in_reach_pct < _ENOUGH_IN_REACH_PCT else ""
+    if params.planned_hybrid_eur_per_home is not None:
+        return ""  # a street plan has its own nodes, of which the geometry knows nothing
+    faults = [f"{share} at {density}"] if kpis["longest_copper_m"] > params.reach_m else []
+    if 2 * (far := kpis["districts_out_of_reach"]) > districts:
+        faults.append(f"copper is too long in {far:,} of {count(districts, 'district')}")
+    return ", and ".join(faults)
+
+
+def _smaller_nodes(params: MigrationParams, paths: Paths) -> str:
+    if params.planned_in_reach_pct is not None or paths.longest_copper_m() <= params.reach_m:
+        return ""
+    size, saving = map(float, paths.best_in_reach(params.reach_m))
+    if np.isnan(size):
+        return "No smaller node reaches them all."
+    gain = f"{'save' if saving >= 0 else 'lose'} {money(abs(saving))}"
+    return f"Nodes of {size:.0f} homes reach all, and {gain} per home."
 
 
 def _warnings(
@@ -125,17 +162,13 @@ def _warnings(
         found.append(
             "The districts on the map keep the geometric estimate, each at its own density."
         )
-    if kpis["longest_copper_m"] > params.reach_m and params.planned_hybrid_eur_per_home is None:
-        size, saving = map(float, paths.best_in_reach(params.reach_m))
-        cure = "No smaller node reaches them all."
-        if not np.isnan(size):
-            cure = (
-                f"Nodes of {size:.0f} homes reach all, and {'save' if saving >= 0 else 'lose'} "
-                f"{money(abs(saving))} per home."
-            )
+    too_long = (
+        kpis["longest_copper_m"] > params.reach_m and params.planned_hybrid_eur_per_home is None
+    )
+    if too_long and kpis["saving_eur_per_home"] <= 0:  # otherwise the verdict says it
         found.append(
             f"Only {kpis['homes_in_reach_pct']:.0f}% of homes are within G.Fast's "
-            f"{params.reach_m:g} m. {cure}"
+            f"{params.reach_m:g} m. {_smaller_nodes(params, paths)}"
         )
     if kpis["saving_eur_per_home"] > 0 and not paths.running_eur and params.full_year:
         tipping = kpis["saving_eur_per_home"] / paths.but(running_eur=1).running_pv()

@@ -177,6 +177,17 @@ class AreaParams(Params):
         help="The pattern of today's copper, which fibre will follow.",
         choices=LAYOUTS,
     )
+    reach_m: float = param(
+        200.0,
+        "Reach of G.Fast",
+        help="The longest copper line that still gives its full speed.",
+        origin="published",
+        unit="m",
+        group="Network design",
+        minimum=10,
+        maximum=5000,
+        step=10,
+    )
     prices: Literal["as_used", "as_printed"] = _cost(
         "as_used",
         "Price list",
@@ -208,6 +219,18 @@ class AreaParams(Params):
         "Planned cost of Full FttH",
         help="The network per home passed, without work in the home, as a street plan gives it.",
     )
+    planned_upgrade_eur_per_home: float | None = _planned(
+        None,
+        "Planned cost of Full FttH after Hybrid",
+        help="As the cost of Full FttH, less the trenches that Hybrid has dug already.",
+    )
+    planned_in_reach_pct: float | None = _planned(
+        None,
+        "Planned share of homes in G.Fast's reach",
+        help="As a street plan gives it.",
+        unit="%",
+        maximum=100,
+    )
 
     @property
     def homes_per_node(self) -> float:
@@ -225,6 +248,8 @@ class AreaParams(Params):
             "planned_cabinet_eur": self.planned_cabinet_eur_per_home,
             "planned_hybrid_eur": self.planned_hybrid_eur_per_home,
             "planned_full_eur": self.planned_full_eur_per_home,
+            "planned_upgrade_eur": self.planned_upgrade_eur_per_home,
+            "planned_in_reach_pct": self.planned_in_reach_pct,
         }
 
     def broken_rules(self) -> Iterator[str]:

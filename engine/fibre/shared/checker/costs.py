@@ -68,6 +68,8 @@ def step_costs(params: AreaParams, density_per_km2: Any, planned: bool) -> dict[
         street_eur *= params.planned_full_eur_per_home / direct if direct else 1
         direct = params.planned_full_eur_per_home
     upgrade = (nodes * rework_eur + street_eur) / homes + price["overbuild"]
+    if planned and params.planned_upgrade_eur_per_home is not None:
+        upgrade = params.planned_upgrade_eur_per_home
     fibre_in_home = price["installation"] + price["modem"]
     return {
         "cabinet": StepCost(cabinet, price["vdsl_modem"]),
@@ -82,14 +84,16 @@ def longest_copper_m(params: AreaParams, density_per_km2: Any) -> Any:
     return longest * 1000 / np.sqrt(density_per_km2)
 
 
-def share_in_reach(params: AreaParams, reach_m: float) -> float:
+def share_in_reach(params: AreaParams) -> float:
     """Home by home on the nearest whole square. It is all only if the longest line is in reach."""
-    if longest_copper_m(params, params.density_per_km2) <= reach_m:
+    if params.planned_in_reach_pct is not None:
+        return params.planned_in_reach_pct / 100
+    if longest_copper_m(params, params.density_per_km2) <= params.reach_m:
         return 1.0
     side = round(params.homes_per_node**0.5)
     middle = (side - 1) / 2
     at_centre = trench_cable_and_copper(params.home_layout, side**2)[2] - 2 * middle
-    reach = reach_m / (1000 / params.density_per_km2**0.5)
+    reach = params.reach_m / (1000 / params.density_per_km2**0.5)
     near = 0
     for row, place in np.ndindex(side, side):
         if params.home_layout == "snake_single":

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.fibre.shared.cost_model.geometry import lengths, ring_length
+from engine.fibre.shared.cost_model.geometry import homes_on_grid, lengths, ring_length
 
 # EUR per home by step (cabinet, hybrid, upgrade, direct), then by category.
 Costs = dict[str, dict[str, Any]]
@@ -29,6 +29,8 @@ class Area:
     planned_hybrid_eur: float | None = None
     planned_full_eur: float | None = None
     planned_cabinet_eur: float | None = None
+    planned_upgrade_eur: float | None = None
+    planned_in_reach_pct: float | None = None
 
 
 def spacing_m(density_per_km2: Any) -> Any:
@@ -37,6 +39,16 @@ def spacing_m(density_per_km2: Any) -> Any:
 
 def longest_copper_m(area: Area, density_per_km2: Any) -> Any:
     return lengths(area.home_layout, area.homes_per_node).longest * spacing_m(density_per_km2)
+
+
+def share_in_reach(area: Area, density_per_km2: Any, reach_m: float) -> Any:
+    """Counted on the nearest whole square of homes; all, if the longest line is in reach."""
+    if area.planned_in_reach_pct is not None:
+        return np.full(np.shape(density_per_km2), area.planned_in_reach_pct / 100)
+    copper = np.sort(homes_on_grid(area.home_layout, area.homes_per_node)[2])
+    near = np.searchsorted(copper, reach_m / spacing_m(density_per_km2), side="right")
+    share = np.minimum(near, len(copper) - 1) / len(copper)
+    return np.where(longest_copper_m(area, density_per_km2) <= reach_m, 1, share)
 
 
 def geometric_costs(area: Area, density_per_km2: Any) -> Costs:
@@ -80,22 +92,23 @@ def step_costs(area: Area, density_per_km2: Any) -> Costs:
     """The geometric costs, with the network's categories scaled to any planned cost."""
     costs = geometric_costs(area, density_per_km2)
     street = costs["direct"]["street"]
-    for step, planned in (
-        ("cabinet", area.planned_cabinet_eur),
-        ("hybrid", area.planned_hybrid_eur),
-        ("direct", area.planned_full_eur),
-    ):
-        if planned is not None:
-            parts, estimate = costs[step], outside_home(costs[step])
-            if np.all(estimate > 0):
-                parts |= {
-                    name: parts[name] * planned / estimate for name in parts if name != "home"
-                }
-            else:
-                parts["feeder"] = planned
+    _scale(costs["cabinet"], area.planned_cabinet_eur)
+    _scale(costs["hybrid"], area.planned_hybrid_eur)
+    _scale(costs["direct"], area.planned_full_eur)
     # A later upgrade digs the same streets as the direct path does.
     costs["upgrade"]["street"] = costs["upgrade"]["street"] + costs["direct"]["street"] - street
+    _scale(costs["upgrade"], area.planned_upgrade_eur)
     return costs
+
+
+def _scale(step: dict[str, Any], planned_eur: float | None) -> None:
+    if planned_eur is None:
+        return
+    estimate = outside_home(step)
+    if np.all(estimate > 0):
+        step |= {name: step[name] * planned_eur / estimate for name in step if name != "home"}
+    else:
+        step["feeder"] = planned_eur
 
 
 def total(step: Mapping[str, Any]) -> Any:

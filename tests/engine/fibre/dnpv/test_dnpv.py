@@ -19,6 +19,7 @@ from engine.fibre.dnpv.valuation import Model, dnpv_of_draws
 from engine.solvers.discounting import internal_rate, payback
 from engine.study.progress import Progress
 from engine.study.values import plain
+from engine.study.words import money
 from tests.audits import faults_of
 from tests.engine.fibre.ends import range_ends
 
@@ -314,3 +315,40 @@ def test_every_end_gives_a_result_or_a_message():
             except engine.InputError as error:
                 assert next(iter(values)) in str(error) or "homes_per_cabinet" in str(error)
     assert solved > 270
+
+
+def test_hybrid_earns_only_where_it_reaches():
+    """With half in reach, a plan earns what half as much Hybrid would, and pays for all of it."""
+
+    def custom(hybrid_pct, **values):
+        rows = [{"year": 2015, "full_pct": 1, "hybrid_pct": hybrid_pct}]
+        return run(plan="custom", custom_plan=rows, **values).kpis
+
+    counted, halved = custom(20, hybrid_reach="counted", planned_in_reach_pct=50), custom(10)
+    unused_eur = 0.1 * DnpvParams().homes * halved["hybrid_eur_per_home"]
+    assert counted["dnpv_eur"] == pytest.approx(halved["dnpv_eur"] - unused_eur)
+    for name in ("market_share_pct", "coverage_pct"):
+        assert counted[name] == pytest.approx(halved[name])
+
+
+def test_hybrid_does_not_gain_as_it_stops_working():
+    """At 200 homes per km², 4 of 49 homes are in reach. Ignoring that is said, not hidden."""
+    ignored, counted = (
+        run(density_per_km2=200, hybrid_reach=way) for way in ("ignored", "counted")
+    )
+    assert ignored.kpis["hybrid_in_reach_pct"] == pytest.approx(100 * 4 / 49)
+    assert "Only 8.2% of Hybrid homes" in ignored.warnings[0]
+    assert counted.kpis["market_share_pct"] < counted.kpis["baseline_market_share_pct"]
+    assert counted.kpis["dnpv_eur"] < ignored.kpis["dnpv_eur"]
+    floor = run(plan="optimised", hybrid_reach="counted", min_coverage_pct=55, constraint="budget")
+    assert floor.kpis["coverage_pct"] >= 55 - 1e-6
+
+
+def test_the_verdict_keeps_its_signs_and_says_when_nothing_is_better():
+    """The range is that of the DNPV itself, and includes the cost of Full FttH."""
+    default, reverse = run(), run(plan="full_only", baseline="adoption")
+    assert "less than building nothing" in default.verdict
+    assert f"likely {money(reverse.kpis['dnpv_p10_eur'])} to -EUR" in reverse.verdict
+    certain = run(full_cost_spread_pct=0).kpis
+    assert default.kpis["dnpv_p10_eur"] < certain["dnpv_p10_eur"]
+    assert default.kpis["dnpv_p90_eur"] > certain["dnpv_p90_eur"]

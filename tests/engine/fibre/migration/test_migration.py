@@ -216,3 +216,22 @@ def test_the_curve_of_the_g_fast_step_passes_through_the_publications():
     rows = run(analysis="densities").tables["densities"].query("ports == 48")
     at_6000 = np.interp(6000, rows.density_per_km2, rows.hybrid_step_eur_per_home)
     assert at_6000 == pytest.approx(78.06, abs=0.1)
+
+
+def test_hybrid_is_not_recommended_while_copper_is_too_long():
+    """It is with nodes of 16 ports, which reach all homes at 6,000 per km²."""
+    assert "does not work as designed" in run().verdict
+    assert "too long in 34 of 34 districts" in run().verdict
+    assert "Nodes of 16 homes reach all" in run().verdict
+    assert run(node_ports=16).verdict.startswith("Going through Hybrid FttH saves")
+
+
+def test_a_street_plans_figures_replace_every_estimate():
+    """By hand, without discounting: the three steps with their work in the home."""
+    steps = {"cabinet": 0, "hybrid": 300, "full": 1000, "upgrade": 800}
+    planned = {f"planned_{step}_eur_per_home": eur for step, eur in steps.items()}
+    result = run(**planned, planned_in_reach_pct=99, wacc_pct=2, inflation_pct=2)
+    assert result.kpis["gradual_pv_eur_per_home"] == pytest.approx(50 + 400 + 1150)
+    assert result.kpis["direct_pv_eur_per_home"] == pytest.approx(1350)
+    assert result.kpis["homes_in_reach_pct"] == pytest.approx(99)
+    assert "longest_copper_m" not in result.kpis
