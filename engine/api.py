@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from engine.readers.formats import raw_tables
 from engine.readers.parts import part_named
 from engine.readers.raw import RawTable, ReadOptions
 from engine.readers.read import Reading, kind_named, read_raw
+from engine.readers.street_districts import districts_of
 from engine.study.contract import Study
 from engine.study.link import Request
 from engine.study.result import Result
@@ -101,6 +103,10 @@ def read(study: Study, data: Source, options: ReadOptions = _AS_MARKED) -> Readi
         return _refusal(f"The study {study.name} needs no data.")
     if isinstance(data, Dataset):
         return _of_kind(study, data)
+    if study.kind == "districts":
+        streets = read(replace(study, kind="streets"), data, options)
+        if {"streets", "buildings"} <= set(streets.raw):
+            return streets if streets.problems else _of_kind(study, streets.valid())
     if options.decimal not in (None, "point", "comma"):
         return _refusal(f"The decimal mark is 'point' or 'comma', not '{options.decimal}'.")
     try:
@@ -172,6 +178,8 @@ def _exists(path: str) -> bool:
 def _of_kind(study: Study, dataset: Dataset) -> Reading:
     if dataset.kind == study.kind:
         return Reading(dataset)
+    if (dataset.kind, study.kind) == ("streets", "districts"):
+        return Reading(districts_of(dataset))
     return _refusal(f"'{dataset.name}' is {dataset.kind} data; {study.name} needs {study.kind}.")
 
 

@@ -27,7 +27,8 @@ def data_picker(draft: Draft) -> None:
     example = None if part else example_of(draft.data)
     current = example.name if example else draft.data
     titles |= _stored(draft)
-    titles.setdefault(current, f"One part: {part}" if part else "Unknown data")
+    unlisted = example.title if example else "Unknown data"  # such as a town that was handed on
+    titles.setdefault(current, f"One part: {part}" if part else unlisted)
     st.selectbox(
         "Data",
         format_func=titles.__getitem__,
@@ -56,7 +57,7 @@ def _stored(draft: Draft) -> dict[str, str]:
     return {
         entry.id: entry.name + f" ({entry.created:%d %b %H:%M:%S} UTC)" * (names[entry.name] > 1)
         for entry in entries
-        if entry.kind == draft.study.kind
+        if entry.kind == draft.study.kind or entry.id == draft.data
     }
 
 

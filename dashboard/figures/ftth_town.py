@@ -165,11 +165,16 @@ def published_chart(result: Result) -> go.Figure:
     """Our cost per home passed beside published ones, each in its own currency."""
     ours_eur = result.kpis.get("cost_per_home_passed_eur", 0)
     names, values, texts = ["This plan"], [ours_eur], [money(ours_eur)]
-    for where, source, low, high, currency in PUBLISHED_PER_HOME:
-        names.append(f"{where} ({source})")
+    for where, _, low, high, currency in PUBLISHED_PER_HOME:
+        names.append(where)
         values.append((low + high) / 2)
         texts.append(money(low, currency) + (f" to {high:,}" if high > low else ""))
     return bars(names, values, "Per home passed", [PLAN] + [GREY] * len(PUBLISHED_PER_HOME), texts)
+
+
+def published_sources() -> str:
+    sources = "; ".join(f"{where}: {source}" for where, source, *_ in PUBLISHED_PER_HOME)
+    return f"{sources}. Towns differ widely, and our prices are not tuned to these figures."
 
 
 def hybrid_map(result: Result, hybrid: Result) -> Map:

@@ -6,7 +6,7 @@ from dashboard.components import show
 from dashboard.components.handoff import hand_off
 from dashboard.components.steering import clear_choices, force_or_ban
 from dashboard.components.study_page import open_study
-from dashboard.components.widgets import recalled, remembered_choice
+from dashboard.components.widgets import remembered_choice
 from dashboard.figures import ftth_town as figures
 from dashboard.figures.charts import tornado
 
@@ -42,7 +42,7 @@ def bill() -> None:
         show.chart(figures.bill_chart(page.result), "Where the money goes")
     with right:
         show.chart(figures.published_chart(page.result), "Beside published costs")
-        show.quiet("Towns differ widely. Our prices are assumed, and not tuned to these figures.")
+        show.quiet(figures.published_sources())
     show.table(page.result, "bill")
 
 
@@ -63,10 +63,9 @@ click = page.selected()
 building = click.key if click and click.key in set(page.result.tables["buildings"].id) else ""
 left, right = st.columns([3, 2])
 with left:
-    drawn = figures.town_map(page.result, recalled("town-view", "pays"), building)
-    page.map(drawn, height=480, share=0.6)
     chosen = remembered_choice("town-view", list(figures.VIEWS))
-    st.radio("Show", format_func=figures.VIEWS.__getitem__, horizontal=True, **chosen)
+    view = st.radio("Show", format_func=figures.VIEWS.__getitem__, horizontal=True, label_visibility="collapsed", **chosen)
+    page.map(figures.town_map(page.result, view, building), height=480, share=0.6)
 with right:
     if building:
         steer(building)

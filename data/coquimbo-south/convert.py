@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import networkx as nx
 import pandas as pd
 import shapely
 
@@ -16,6 +17,14 @@ if __name__ == "__main__":
     streets = streets[shapely.intersects(AREA, shapely.from_wkt(streets.geometry))]
     lon, lat = buildings.lon.astype(float), buildings.lat.astype(float)
     buildings = buildings[shapely.contains_xy(AREA, lon, lat)]
+    # The cut leaves some streets apart from the rest; they go, with their buildings.
+    lines = shapely.from_wkt(streets.geometry.to_numpy())
+    index = shapely.STRtree(lines)
+    touching = nx.Graph(index.query(lines, "intersects").T.tolist())
+    joined = sorted(max(nx.connected_components(touching), key=len))
+    spots = shapely.points(buildings[["lon", "lat"]].astype(float).to_numpy())
+    buildings = buildings[pd.Index(index.nearest(spots)).isin(joined)]
+    streets = streets.iloc[joined]
     for name, table in (("streets", streets), ("buildings", buildings)):
         packed = {"method": "gzip", "mtime": 0}
         table.to_csv(HERE / f"{name}.csv.gz", index=False, compression=packed)

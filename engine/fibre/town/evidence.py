@@ -5,8 +5,8 @@ from engine.study.evidence import Evidence
 # Where, the source, and the least and the most that it reports per home passed, in its currency.
 PUBLISHED_PER_HOME = (
     ("Germany", "WirtschaftsWoche", 1000, 1500, "EUR"),
-    ("The Netherlands, a plan of about 2008", "FTTH Council MENA", 1000, 1000, "EUR"),
-    ("Openreach, United Kingdom", "ISPreview, January 2024", 250, 350, "GBP"),
+    ("Netherlands", "a plan of about 2008", 1000, 1000, "EUR"),
+    ("Openreach", "ISPreview, January 2024", 250, 350, "GBP"),
 )
 
 

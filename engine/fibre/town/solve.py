@@ -138,8 +138,8 @@ def _verdict(found: Answer, schedule: Schedule, kpis: dict[str, float]) -> str:
     if subsidy_eur < 0.5:
         return f"{start}."
     if town.params.goal == "coverage":
-        return f"{start}; the target needs a subsidy of {money(subsidy_eur)}."
-    return f"{start}; passing {everyone} needs a subsidy of {money(subsidy_eur)}."
+        return f"{start}; it takes a subsidy of {money(subsidy_eur)} to match the best plan."
+    return f"{start}; passing {everyone} matches that with a subsidy of {money(subsidy_eur)}."
 
 
 def _caveats(found: Answer, kpis: dict[str, float]) -> Iterator[str]:

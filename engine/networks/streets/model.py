@@ -14,7 +14,7 @@ from engine.problems import Problem, listing
 
 ROAD_CLASSES = ("path", "residential", "collector", "main")
 
-_DENSITY_CELL_M = 250
+DENSITY_CELL_M = 250
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,11 +96,11 @@ class Streets:
     def density_per_km2(self) -> float:
         """Of the land that is built on, as one figure that gives the same trench per home."""
         homes = self.buildings.homes
-        cell = np.unique(self.buildings.xy_m // _DENSITY_CELL_M, axis=0, return_inverse=True)[1]
+        cell = np.unique(self.buildings.xy_m // DENSITY_CELL_M, axis=0, return_inverse=True)[1]
         in_cell = np.bincount(cell.ravel(), homes)
         in_cell = in_cell[in_cell > 0]
         # Trench per home goes with one over the root of the density.
-        return float(np.average(in_cell**-0.5, weights=in_cell) ** -2 * 1e6 / _DENSITY_CELL_M**2)
+        return float(np.average(in_cell**-0.5, weights=in_cell) ** -2 * 1e6 / DENSITY_CELL_M**2)
 
     def sections_named(self, names: Iterable[str]) -> Flags:
         """The sections that a planner means, by their own names or by their streets' ids."""

@@ -18,6 +18,7 @@ from engine.fibre.shared.economics_params import LAYOUTS
 from engine.study.check import CheckFailed
 from engine.study.progress import Progress
 from tests.engine.fibre.ends import range_ends
+from tests.engine.fibre.village import village
 from tests.paths import open_data
 
 quick = settings(max_examples=40, derandomize=True, deadline=None)
@@ -235,3 +236,14 @@ def test_a_street_plans_figures_replace_every_estimate():
     assert result.kpis["direct_pv_eur_per_home"] == pytest.approx(1350)
     assert result.kpis["homes_in_reach_pct"] == pytest.approx(99)
     assert "longest_copper_m" not in result.kpis
+
+
+def test_a_street_file_gives_its_own_districts():
+    """As tables or as an example. Their mean density is that which the streets report."""
+    result, streets = engine.run("ftth-migration", village()), engine.load("fttcab", village())
+    assert result.kpis["districts_homes"] == village()["buildings"].homes.sum()
+    assert result.kpis["districts_density_per_km2"] == pytest.approx(
+        streets.network.density_per_km2
+    )
+    assert "squares of 250 m" in " ".join(result.assumptions)
+    assert engine.run("ftth-migration", "kotka").kpis["districts_homes"] == 2160
