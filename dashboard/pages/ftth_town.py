@@ -64,7 +64,13 @@ building = click.key if click and click.key in set(page.result.tables["buildings
 left, right = st.columns([3, 2])
 with left:
     chosen = remembered_choice("town-view", list(figures.VIEWS))
-    view = st.radio("Show", format_func=figures.VIEWS.__getitem__, horizontal=True, label_visibility="collapsed", **chosen)
+    view = st.radio(
+        "Show",
+        format_func=figures.VIEWS.__getitem__,
+        horizontal=True,
+        label_visibility="collapsed",
+        **chosen,
+    )
     page.map(figures.town_map(page.result, view, building), height=480, share=0.6)
 with right:
     if building:

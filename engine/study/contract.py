@@ -77,7 +77,7 @@ class Implementation(Generic[Network, Settings]):
     """
 
     solve: Callable[[Network, Settings, Progress], Outcome]
-    check: Callable[[Network, Settings, ResultTables, Progress], Audit] | None  # NOT YET PORTED
+    check: Callable[[Network, Settings, ResultTables, Progress], Audit]
     warm_up: Callable[[], None] = lambda: None
 
 

@@ -91,8 +91,6 @@ def verified(
     _check_declared(study, outcome)
     if not outcome.feasible:
         return outcome
-    if implementation.check is None:  # NOT YET PORTED
-        return outcome
     progress.update(0, "Checking the plan")
     audit = implementation.check(network, params, outcome.tables, progress)
     if faults := list(discrepancies(outcome, audit, study.headline)):

@@ -7,6 +7,7 @@ from the root at the price of the prize that is forgone. Dual ascent bounds that
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -32,7 +33,7 @@ def bound_of(town: Town, wish: Wish, progress: Progress) -> Bound:
     feet = np.flatnonzero(node_prize_eur > 0)
     root, terminals = graph.nodes, graph.nodes + 1 + np.arange(len(feet))
     optional = np.isfinite(node_prize_eur[feet])
-    arcs = [  # tails, heads and costs
+    arcs: list[tuple[Any, Any, Any]] = [  # tails, heads and costs
         (graph.ends.ravel(), graph.ends[:, ::-1].ravel(), town.weight * town.least_eur.repeat(2)),
         (root, town.offices, 0.0),
         (feet, terminals, 0.0),

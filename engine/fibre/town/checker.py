@@ -148,7 +148,7 @@ class Rules:
             cables = self._cable_eur_per_m(found.feeder[node]) + self._cable_eur_per_m(
                 distribution[node]
             )
-            found.node_eur[node] = civil_eur + cables * ground.graph.length_m[edge]
+            found.node_eur[node] = civil_eur + cables * float(ground.graph.length_m[edge])
             found.civil_eur += civil_eur
             found.feeder[parent] += found.feeder[node]
         return found
@@ -159,7 +159,7 @@ class Rules:
         """The way to an office from each node that a building needs, parents first."""
         route_m: dict[int, float] = {}
         for node in feet:
-            way = []
+            way: list[int] = []
             while node not in route_m and node in parent and len(way) <= len(parent):
                 way.append(node)
                 node = parent[node]

@@ -170,7 +170,7 @@ def _prices(town: Town) -> Prices:
     catalogue = town.catalogue
     return Prices(
         town.point_eur.astype(float),
-        catalogue.eur_per_fibre_m * town.point_fibres,
+        catalogue.eur_per_fibre_m * town.point_fibres.astype(float),
         catalogue.price_eur_per_m(np.arange(len(town.point_eur))).astype(float),
         catalogue.least_eur_per_m,
     )

@@ -91,7 +91,7 @@ class Town:
         return Wish(self.value_eur, buildings)
 
     def wish_under_cap(self, cap_eur_per_home: float) -> Wish:
-        return Wish(self.weight * cap_eur_per_home * self.homes, self.forced)
+        return Wish(self.weight * cap_eur_per_home * self.homes.astype(float), self.forced)
 
     def prizes_eur(self, wish: Wish) -> Floats:
         """The most that passing each building can gain, before any trench or cable is paid for.

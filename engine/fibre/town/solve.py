@@ -146,6 +146,8 @@ def _caveats(found: Answer, kpis: dict[str, float]) -> Iterator[str]:
     town, streets = found.design.town, found.design.town.streets
     if not kpis["homes_passed"] and town.params.goal == "value":
         yield "Try a higher take-up or revenue, cheaper digging, or a coverage target."
+    if streets.homes_are_estimated:
+        yield "Revenue follows the number of homes, and that is estimated. Give your own counts."
     if "offices" in streets.synthesised and not town.params.office_at:
         yield "No office is given, so one is assumed amid the homes. Give yours, or move it."
     if far := town.homes @ ~town.in_reach:

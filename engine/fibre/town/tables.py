@@ -86,7 +86,7 @@ def cable_items(town: Town, use: str, fibres: Ints, edges: Ints) -> list[Item]:
 def _bill(design: Design) -> pd.DataFrame:
     town, params = design.town, design.town.params
     fibres = design.zone_fibres.sum()
-    points = len(design.zone_node) + town.own_points @ design.passed
+    points = len(design.zone_node) + int(town.own_points @ design.passed)
     items = [
         *civil_items(town, design.edges),
         *cable_items(town, "Feeder", design.feeder_fibres, design.edges),

@@ -135,6 +135,7 @@ def build(tables: Tables, findings: Findings) -> Streets | None:
         offices=_offices(data, graph, buildings),
         cabinets=cabinets,
         first_year=first_year,
+        homes_are_estimated="buildings.homes" in findings.assumed,
         synthesised=frozenset({"offices", "copper", "ducts", "road_works"} - set(data.frames)),
         homes_left_out=int(homes.sum() - buildings.homes.sum()),
         left_out=tuple(data.left_out),

@@ -75,6 +75,7 @@ class Streets:
     cables: pd.DataFrame | None  # the user's own sizes of fibre cable
     first_year: int  # what the user calls year 1
     synthesised: frozenset[str]  # of "offices", "copper", "ducts" and "road_works"
+    homes_are_estimated: bool
     homes_left_out: int
     left_out: tuple[str, ...]  # what no plan covers, as sentences for its warnings
     space: Space

@@ -12,7 +12,7 @@ from engine.problems import Findings, listing
 # Our three surfaces, with OpenStreetMap's words for them.
 _SURFACES = {
     "soft": ("unpaved", "compacted", "gravel", "fine_gravel", "ground", "dirt", "grass", "sand"),
-    "paving": ("paved", "paving_stones", "sett", "cobblestone", "bricks"),
+    "paving": ("paved", "paving_stones", "sett", "cobblestone", "pebblestone", "bricks"),
     "asphalt": ("concrete",),
 }
 _SURFACE_OF = {word: name for name, words in _SURFACES.items() for word in (name, *words)}
@@ -42,5 +42,8 @@ def surfaces(frame: pd.DataFrame, road_class: Texts, findings: Findings) -> Text
             "other streets as paving." + (f" That goes for {odd} too." if odd else ""),
         )
     usual = [_USUAL_SURFACE.get(road, "paving") for road in road_class]
+    # A pedestrian zone counts among the paths, but it is paved.
+    for row in np.flatnonzero(texts(frame, "road_class") == "pedestrian"):
+        usual[row] = "paving"
     pairs = zip(given, usual, strict=True)
     return np.array([_SURFACE_OF.get(word, other) for word, other in pairs], dtype=object)

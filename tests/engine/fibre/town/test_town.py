@@ -210,6 +210,15 @@ def test_surfaces_change_within_a_section_and_barriers_are_crossed_once():
     assert billed(result, "Barrier") == 10_700
 
 
+def test_a_pedestrian_zone_is_paved_and_estimated_homes_are_flagged():
+    """Other paths are soft ground."""
+    zone, path = (street(200, [150], [90], road_class=kind) for kind in ("pedestrian", "footway"))
+    assert (billed(run(zone), "paving"), billed(run(path), "soft")) == (150 * 65, 150 * 35)
+    unknown = zone | {"buildings": zone["buildings"].drop(columns="homes")}
+    assert "estimated" in " ".join(run(unknown).warnings)
+    assert not run(zone).warnings
+
+
 def test_a_drop_runs_to_the_wall_and_the_datas_cables_replace_the_parameters():
     """The building's centre is 25 m from the street."""
     block = pd.DataFrame(
