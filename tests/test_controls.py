@@ -12,14 +12,17 @@ def analyses(*names, **values):
 def test_saidi():
     """The load-flow limits and the search settings need a grid with impedances and choices."""
     ring = {"data": "oberrhein", "budget_eur": 30_000, "restarts": 0, "max_moved_openings": 2}
+    unproven = {"max_nodes": 1, "exact_up_to": 0}
     settings = [
         {"locked_sites": ["02@=1+1"], "budget_eur": 14_000},
         {"banned_sites": ["02@=1+1", "03@<b>x</b>"]},
         {"budget_eur": 15_000},
         {"method": "branch_and_bound", "data": "oberrhein", "max_moved_openings": 0},
+        {"max_nodes": 1, "data": "synthetic-grid:stations=20"},
         ring,
-        {**ring, "data": "synthetic-grid:stations=60", "restarts": 1, "max_moved_openings": 5},
+        {**ring, **unproven, "budget_eur": 3000, "restarts": 6, "max_moved_openings": 3},
         {
+            **unproven,
             "data": "synthetic-grid:stations=130",
             "restarts": 3,
             "max_moved_openings": 10,

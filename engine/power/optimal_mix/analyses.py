@@ -18,12 +18,10 @@ def alternatives(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
     evaluator = Evaluator(grid, params, progress)
     current = Current(evaluator, find_mix(evaluator, progress).mix)
     mix, profit = current.mix, evaluator.profit(current.mix)
-    moves = (local_search.singles, local_search.swaps)
     near = [
         flips
         for route in range(len(evaluator.routes))
-        for some in moves
-        for flips in some(current, route)
+        for flips in local_search.adds_drops_and_swaps(evaluator, route, current.on[route])
     ]
     gains = {flips: gain for flips in near if (gain := current.gain(flips)) > -float("inf")}
     # One for each device that goes, or the list would be six neighbours of one site.

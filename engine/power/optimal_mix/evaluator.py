@@ -1,14 +1,21 @@
-"""The profit of mixes, route by route. Each route keeps its results by the devices on it."""
+"""The profit of mixes, route by route. Each route keeps its results by the devices on it.
+
+A route's total is what it costs in euros: outage and devices, less the indicators spared. A mix's
+profit is by how much it lowers the sum of the totals.
+"""
 
 import math
 from collections.abc import Iterable
+from copy import copy
+from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
 from engine.networks.arrays import Floats, Ints
 from engine.networks.grid.model import Grid
 from engine.power.optimal_mix import kernels
-from engine.power.optimal_mix.inputs import candidates
+from engine.power.optimal_mix.inputs import candidates, times_of
 from engine.power.optimal_mix.params import MixParams
 from engine.power.optimal_mix.routes import cut_into_routes
 from engine.study.progress import Progress
@@ -18,33 +25,75 @@ NOTHING: Mix = frozenset()
 CENT = 0.005
 
 
+@dataclass(frozen=True)
+class Found:
+    """What a method answers."""
+
+    mix: Mix
+    bound: float | None = None  # on the profit
+    proven: frozenset[int] = frozenset()  # routes
+
+
+def subsets(devices: Mix) -> list[Mix]:
+    ordered = sorted(devices)
+    sizes = range(len(ordered) + 1)
+    return [frozenset(some) for size in sizes for some in combinations(ordered, size)]
+
+
 class Evaluator:
+    """Threads may share it as long as each keeps to routes of its own."""
+
     def __init__(self, grid: Grid, params: MixParams, progress: Progress) -> None:
         self.grid, self.params, self.progress = grid, params, progress
         self.devices = candidates(grid, params)
         self.routes = cut_into_routes(grid, self.devices)
         self.work = [kernels.work_for(route.arrays) for route in self.routes]
-        minutes = (params.remote_min, params.arrival_min, params.visit_min, params.generator_min)
-        minute_eur = params.cml_value_eur * params.present_value_factor
-        prices = (minute_eur, 1 - params.guard_prevention_pct / 100, params.cfpi_credit_eur, 1)
-        self.terms = kernels.Terms._make([*map(float, minutes + prices), params.max_series])
+        times = times_of(params)
+        self.terms = kernels.Terms(
+            remote=float(times.remote),
+            arrival=float(times.arrival),
+            visit=float(times.visit),
+            generator=float(times.generator),
+            minute_eur=float(params.cml_value_eur * params.present_value_factor),
+            unprevented=1 - params.guard_prevention_pct / 100,
+            credit_eur=float(params.cfpi_credit_eur),
+            cost_weight=1.0,
+            max_series=params.max_series,
+        )
         self.budget_eur = math.inf if params.budget_eur is None else params.budget_eur
 
+        # Per route: the devices that bear on it, and those of them that bear on another too.
         self.bearing = [frozenset(route.devices.tolist()) for route in self.routes]
         self.routes_of: list[list[int]] = [[] for _ in self.devices]  # the owner first
         for number, route in enumerate(self.routes):
             for device in self.bearing[number]:
                 self.routes_of[device].insert(0 if device in route.owned else 1, number)
+        self.shared = [
+            frozenset(device for device in bearing if len(self.routes_of[device]) > 1)
+            for bearing in self.bearing
+        ]
         self._place = [
             {d: i for i, d in enumerate(route.devices.tolist())} for route in self.routes
         ]
-        # Per route: the burden in euros and the customer minutes of every mix tried on it.
-        self.tried: list[dict[Mix, tuple[float, float]]] = [{} for _ in self.routes]
-        self.today_eur = sum(self.burden(number, NOTHING) for number in range(len(self.routes)))
+        # Per route, for every mix tried on it
+        self.totals_eur: list[dict[Mix, float]] = [{} for _ in self.routes]
+        self._minutes: list[dict[Mix, float]] = [{} for _ in self.routes]
+        self.today_eur = sum(self.total_eur(number, NOTHING) for number in range(len(self.routes)))
 
     @property
     def simulations(self) -> int:
-        return int(sum(work.totals[0] for work in self.work))
+        return int(sum(work.counts[kernels.SIMULATIONS] for work in self.work))
+
+    def fork(self) -> "Evaluator":
+        """A copy that knows all that was tried so far, and then goes its own way."""
+        twin = copy(self)
+        twin.work = [kernels.work_for(route.arrays) for route in self.routes]
+        twin.totals_eur = [own.copy() for own in self.totals_eur]
+        twin._minutes = [own.copy() for own in self._minutes]
+        return twin
+
+    def count_simulations_of(self, fork: "Evaluator") -> None:
+        self.work[0].counts[kernels.SIMULATIONS] += fork.simulations
 
     def state(self, route: int, mix: Mix) -> Ints:
         state = np.zeros(len(self._place[route]), np.int64)
@@ -55,18 +104,21 @@ class Evaluator:
     def _simulate(self, route: int, mix: Mix) -> float:
         self.progress.check()
         arrays, work = self.routes[route].arrays, self.work[route]
-        burden: float = kernels.evaluate(arrays, work, self.terms, self.state(route, mix), math.inf)
-        self.tried[route][mix] = burden, work.totals[1]
-        return burden
+        total, minutes = kernels.evaluate(
+            arrays, work, self.terms, self.state(route, mix), math.inf
+        )
+        self.totals_eur[route][mix] = total
+        self._minutes[route][mix] = minutes
+        return total
 
-    def burden(self, route: int, mix: Mix) -> float:
-        """Outage and devices, less spared indicators; infinite with too many breakers in series."""
-        known = self.tried[route].get(mix)
-        return known[0] if known else self._simulate(route, mix)
+    def total_eur(self, route: int, mix: Mix) -> float:
+        """Infinite with too many breakers in series."""
+        known = self.totals_eur[route].get(mix)
+        return self._simulate(route, mix) if known is None else known
 
     def minutes(self, route: int, mix: Mix) -> float:
-        self.burden(route, mix)
-        return self.tried[route][mix][1]
+        self.total_eur(route, mix)
+        return self._minutes[route][mix]
 
     def details(self, route: int, mix: Mix) -> tuple[Floats, Floats]:
         """Per vertex of the route: the customer minutes that its faults cause, and its outage."""
@@ -77,7 +129,7 @@ class Evaluator:
         """The communicating fault indicators that the mix makes superfluous."""
         for route, bearing in enumerate(self.bearing):
             self._simulate(route, mix & bearing)
-        return int(sum(work.totals[2] for work in self.work))
+        return int(sum(work.counts[kernels.SPARED_INDICATORS] for work in self.work))
 
     def most_credit_eur(self, route: int) -> float:
         """What sparing every fault indicator of the route would save."""
@@ -88,24 +140,20 @@ class Evaluator:
         return sum(self.devices[device].cost_eur for device in mix)
 
     def profit(self, mix: Mix) -> float:
-        return self.today_eur - sum(self.burden(r, mix & own) for r, own in enumerate(self.bearing))
+        return self.today_eur - sum(
+            self.total_eur(r, mix & own) for r, own in enumerate(self.bearing)
+        )
 
 
 class Current:
-    """A mix that a search changes a few devices at a time.
-
-    `price` is a surcharge on each euro spent, which stands in for a budget.
-    """
+    """A mix that a search changes a few devices at a time."""
 
     def __init__(
-        self,
-        evaluator: Evaluator,
-        mix: Mix = NOTHING,
-        budget_eur: float | None = None,
-        price: float = 0.0,
+        self, evaluator: Evaluator, mix: Mix = NOTHING, budget_eur: float | None = None
     ) -> None:
-        self.evaluator, self.on = evaluator, [mix & own for own in evaluator.bearing]
-        self.cost_eur, self.price = evaluator.cost(mix), price
+        self.evaluator = evaluator
+        self.on = [mix & own for own in evaluator.bearing]  # per route
+        self.cost_eur = evaluator.cost(mix)
         self.budget_eur = evaluator.budget_eur if budget_eur is None else budget_eur
 
     @property
@@ -124,12 +172,12 @@ class Current:
     def gain(self, flips: Mix) -> float:
         """The profit of switching these devices on or off; minus infinity if a rule forbids it."""
         evaluator = self.evaluator
-        extra = self._extra_eur(flips) if self.price or self.budget_eur < math.inf else 0.0
+        extra = self._extra_eur(flips) if self.budget_eur < math.inf else 0.0
         if extra > 0 and self.cost_eur + extra > self.budget_eur + CENT:
             return -math.inf
-        return -self.price * extra + sum(
-            evaluator.burden(r, self.on[r])
-            - evaluator.burden(r, self.on[r] ^ (flips & evaluator.bearing[r]))
+        return sum(
+            evaluator.total_eur(r, self.on[r])
+            - evaluator.total_eur(r, self.on[r] ^ (flips & evaluator.bearing[r]))
             for r in self.touched(flips)
         )
 

@@ -2,9 +2,8 @@
 
 import math
 
-from engine.power.optimal_mix import exact
-from engine.power.optimal_mix.evaluator import Evaluator, Mix
-from engine.power.optimal_mix.exact import Found
+from engine.power.optimal_mix.best import best
+from engine.power.optimal_mix.evaluator import Evaluator, Found, Mix
 from engine.power.optimal_mix.inputs import own_names
 from engine.power.optimal_mix.published import brute_force, constructive, evolution
 from engine.problems import InputError, listing
@@ -15,7 +14,7 @@ from engine.study.words import large
 def find_mix(evaluator: Evaluator, progress: Progress) -> Found:
     method = evaluator.params.method
     if method == "best":
-        return exact.best(evaluator, progress)
+        return best(evaluator, progress)
     if method == "own":
         return Found(_own_mix(evaluator))
     if method in ("genetic", "swarm"):
@@ -32,7 +31,7 @@ def find_mix(evaluator: Evaluator, progress: Progress) -> Found:
             )
         return Found(brute_force.brute_force(evaluator, method == "estimator", progress))
     progress.update(0, "Ranking and adding devices")
-    return Found(constructive.construct(evaluator, evaluator.params, progress))
+    return Found(constructive.construct(evaluator, progress))
 
 
 def _own_mix(evaluator: Evaluator) -> Mix:
@@ -45,7 +44,7 @@ def _own_mix(evaluator: Evaluator) -> Mix:
         )
     mix = frozenset(known[name] for name in names)
     for route, bearing in enumerate(evaluator.bearing):
-        if math.isinf(evaluator.burden(route, mix & bearing)):
+        if math.isinf(evaluator.total_eur(route, mix & bearing)):
             raise InputError(
                 f"Your own mix puts more than {evaluator.params.max_series} breakers in series on "
                 f"the route of {evaluator.routes[route].name}. Take one out first."

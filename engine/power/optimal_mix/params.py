@@ -6,7 +6,7 @@ from engine.power.shared import reliability_prices as prices
 from engine.study.params import SEARCH_GROUP, Origin, SearchParams, param
 
 METHODS = {
-    "best": "Branch and bound per route",
+    "best": "A lower bound per route, then local search",
     "baseline": "The operator's filtered brute force",
     "estimator": "Brute force on estimates",
     "greedy": "Greedy",
@@ -166,7 +166,7 @@ class MixParams(SearchParams):
     restarts: int = _setting(
         2,
         "Restarts",
-        "On a route without a proof, each drops half its devices.",
+        "On a route that is still far from its bound, each drops half its devices.",
         ("best",),
         minimum=0,
         maximum=1000,

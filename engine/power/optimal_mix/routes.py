@@ -1,6 +1,6 @@
 """A grid cut into routes, each the branch of a source, as the arrays that the kernels take.
 
-A fault darkens only its own route. So a route's burden depends on its own devices alone, and on
+A fault darkens only its own route. So a route's total depends on its own devices alone, and on
 the substations at the far ends of its ties, which it shares with their routes.
 """
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.networks.arrays import Ints
 from engine.networks.grid.model import Grid
-from engine.power.optimal_mix.kernels import Route
+from engine.power.optimal_mix.kernels import ORDER, Route
 from engine.power.shared.equipment import KINDS, Device, carried_kva, guarded_today
 from engine.problems import InputError
 
@@ -125,7 +125,7 @@ def _cut(
     local = {vertex: index for index, vertex in enumerate(vertices)}
     orders = _order(grid, np.array(ties, np.int64))
     rows = [
-        (local[line], local[station], order)
+        (local[line], local[station], local[station], order)
         for (line, station), order in zip(tie_ends, orders, strict=True)
     ]
     listed = [devices[index] for index in bearing]
@@ -134,7 +134,7 @@ def _cut(
         parent=np.array(
             [local.get(above, -1) for above in grid.tree.parent[vertices].tolist()], np.int64
         ),
-        ties=np.array(rows, np.int64).reshape(-1, 3),
+        ties=np.array(rows, np.int64).reshape(-1, ORDER + 1),
         kind=np.array([KINDS.index(device.kind) for device in listed], np.int64),
         cost=np.array([devices[index].cost_eur * (index in owned) for index in bearing], float),
         first_vertex=np.cumsum([0, *(len(device.vertices) for device in listed)], dtype=np.int64),

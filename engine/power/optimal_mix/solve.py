@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from engine.networks.grid.model import Grid
-from engine.power.optimal_mix import exact, tables
+from engine.power.optimal_mix import tables
 from engine.power.optimal_mix.ac_check import check_mix
+from engine.power.optimal_mix.best import best
 from engine.power.optimal_mix.evaluator import CENT, Evaluator
 from engine.power.optimal_mix.methods import find_mix
 from engine.power.optimal_mix.params import MixParams
@@ -18,11 +19,12 @@ from engine.problems import listing
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import count, money, number
-from engine.tolerance import is_proven
+
+_WIDE_GAP = 0.02
 
 
 def warm_up() -> None:
-    exact.best(Evaluator(worked_example(), MixParams(), Progress()), Progress())
+    best(Evaluator(worked_example(), MixParams(), Progress()), Progress())
 
 
 def solve(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
@@ -98,6 +100,8 @@ def _ac_warning(evaluator: Evaluator, devices: list[Device], progress: Progress)
     """Not for a mix of one's own, which must follow each click on the map at once."""
     if evaluator.params.method == "own" or obstacle(evaluator.grid):
         return []
+    if progress.out_of_time():
+        return ["No time was left to check the back-feeds by AC load flow: see the AC check."]
     table, which = check_mix(evaluator, devices, progress.part(0.95, 1))
     if not (failing := (~table.passes).sum()):
         return []
@@ -109,9 +113,12 @@ def _ac_warning(evaluator: Evaluator, devices: list[Device], progress: Progress)
 
 def _warnings(evaluator: Evaluator, kpis: dict[str, float], bound: float | None) -> list[str]:
     grid, warnings = evaluator.grid, []
-    if evaluator.params.method == "best" and not is_proven(kpis["profit_eur"], bound):
-        unproven = f"{kpis['routes'] - kpis['proven_routes']} of {count(kpis['routes'], 'route')}"
-        warnings.append(f"On {unproven}, this is the best mix found, without a proof.")
+    profit = kpis["profit_eur"]
+    if bound is not None and bound - profit > _WIDE_GAP * max(abs(bound), 1):
+        warnings.append(
+            f"This is the best mix found. It is only proven that no mix earns more than "
+            f"{money(bound)}, not that a better one exists."
+        )
     if kpis["cost_eur"] > evaluator.budget_eur + CENT:
         warnings.append(
             f"Your mix is {money(kpis['cost_eur'] - evaluator.budget_eur)} over the budget."

@@ -6,8 +6,7 @@ import shapely
 
 from engine.networks.arrays import Floats
 from engine.networks.grid.model import Grid
-from engine.power.optimal_mix.evaluator import NOTHING, Current, Evaluator, Mix
-from engine.power.optimal_mix.exact import Found
+from engine.power.optimal_mix.evaluator import NOTHING, Current, Evaluator, Found, Mix
 from engine.power.optimal_mix.local_search import thinned
 from engine.power.shared.equipment import DEVICE_WORDS, Device, guarded_today
 from engine.study.bill import Item, bill_of
@@ -51,8 +50,10 @@ def bill(devices: pd.DataFrame) -> pd.DataFrame:
 
 def budget_curve(evaluator: Evaluator, mix: Mix, saved: float) -> pd.DataFrame:
     points = [np.array([evaluator.cost(mix), saved, evaluator.profit(mix)])]
-    for device, gain, minutes in thinned(evaluator, mix):
-        points.append(points[-1] + (-evaluator.devices[device].cost_eur, -minutes, gain))
+    for step in thinned(evaluator, mix):
+        _, minutes, profit_eur = points[-1]
+        cost_eur = evaluator.cost(step.mix)
+        points.append(np.array([cost_eur, minutes - step.more_minutes, profit_eur + step.gain_eur]))
     points[-1] = np.zeros(3)  # as it is, but for rounding
     return pd.DataFrame(
         points[::-1], columns=["cost_eur", "customer_minutes_saved", "net_value_eur"]

@@ -6,8 +6,12 @@ import pandas as pd
 
 from engine.networks.grid.model import Grid
 from engine.power.saidi import tables
-from engine.power.saidi.case import Case
+from engine.power.saidi.case import Case, Points
+from engine.power.saidi.kernels import FeederTooLarge
+from engine.power.saidi.move_check import MoveCheck
 from engine.power.saidi.params import SaidiParams
+from engine.power.saidi.programme import Programme
+from engine.power.saidi.proof import WholeCurve, prove_curve
 from engine.power.saidi.study import STUDY
 from engine.power.saidi.verdict import refusal
 from engine.study.parallel import in_parallel
@@ -49,7 +53,7 @@ def spending(grid: Grid, params: SaidiParams, progress: Progress) -> Outcome:
         runs = {"Breakers and open points": wide, **runs}
 
     def curve_of(variant: SaidiParams, done: int) -> pd.DataFrame:
-        part = progress.part(done / 4, (done + 1) / 4)
+        part = progress.part(done / 10, (done + 1) / 10)
         return checked_outcome(STUDY, grid, variant, part).tables["budget_curve"]
 
     curves = {name: curve_of(variant, done) for done, (name, variant) in enumerate(runs.items())}
@@ -57,15 +61,36 @@ def spending(grid: Grid, params: SaidiParams, progress: Progress) -> Outcome:
     first = next(iter(runs))
     both = (curves[first], curve_of(varied(params), 3))
     points = [(c.cost_eur.to_numpy(), c.saidi_min.to_numpy() * grid.customers.sum()) for c in both]
+    points, proven = _proven_points(Case(grid, wide), points, progress.part(0.4, 1))
     curves[first] = tables.budget_curve(own, points)
     best = curves[first].loc[curves[first].net_value_eur.idxmax()]
     verdict = (
         f"Of budgets up to {money(reach_eur)}, net value is highest at {money(best.cost_eur)}, "
-        f"where it is {money(best.net_value_eur)}."
+        f"where it is {money(best.net_value_eur)}. "
     )
+    if proven:
+        verdict += "Each point of the best curve is proven optimal for its budget."
+    else:
+        verdict += "The curves show the best plans found; set a budget to search for its optimum."
     table = pd.concat(curve.assign(curve=name) for name, curve in curves.items())
     table = table[["curve", "cost_eur", "saidi_min", "net_value_eur"]]
     return Outcome(status="evaluated", verdict=verdict, tables={"spending": table})
+
+
+def _proven_points(
+    case: Case, known: list[Points], progress: Progress
+) -> tuple[list[Points], bool]:
+    """These points and any better ones, and whether no plan lies below them."""
+    programme = Programme(case, progress)
+    if not programme.steps.exact:
+        return known, False
+    try:
+        today = programme.layout(case.grid.is_open)
+    except FeederTooLarge:
+        return known, False
+    curve = WholeCurve(programme, [*known, today.points()])
+    proven = prove_curve(today, curve, MoveCheck(case.grid, case.params), progress)
+    return curve.points, proven
 
 
 def options(grid: Grid, params: SaidiParams, progress: Progress) -> Outcome:

@@ -1,26 +1,12 @@
-"""How good a plan could be at most, and how many layouts there are to choose from."""
+"""Quick but loose lower bounds, for plans that the exact search has not bounded."""
 
 import numpy as np
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import dijkstra, laplacian
-from scipy.sparse.linalg import splu
+from scipy.sparse.csgraph import dijkstra
 
 from engine.networks.arrays import Floats
-from engine.networks.grid.model import Grid
 from engine.power.saidi.case import Case, first_best
 from engine.power.saidi.programme import Layout
-
-
-def count_layouts(grid: Grid) -> float:
-    """The radial layouts: by the matrix-tree theorem, with all sources merged into one vertex."""
-    vertices = grid.stations + grid.lines + 1
-    station = np.where(grid.source[grid.end_station], vertices - 1, grid.end_station)
-    line = grid.stations + np.arange(2 * grid.lines) // 2
-    edges = coo_array((np.ones(len(line)), (station, line)), shape=(vertices, vertices))
-    kept = np.flatnonzero(np.concatenate([~grid.source, np.ones(grid.lines, bool)]))
-    minor = laplacian((edges + edges.T).tocsr()).tocsr()[kept][:, kept]
-    digits = np.log10(np.abs(splu(minor.tocsc()).U.diagonal())).sum()
-    return float(np.round(10 ** min(digits, 300)))
 
 
 def price_of_a_step(layout: Layout) -> float:
@@ -39,7 +25,7 @@ def priced(curves: Floats, price: float) -> float:
 def score_bound(case: Case, today: Layout | None) -> float:
     """A score that no plan within the limits can beat."""
     minutes = max(_by_even_segments(case), _by_safest_paths(case))
-    if today is not None and today.programme.steps.exact:
+    if today is not None and today.programme.steps.is_optimistic:
         if not case.max_moves:
             return today.score
         minutes = max(minutes, _by_untouched_feeders(today))

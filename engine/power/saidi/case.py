@@ -100,6 +100,9 @@ class Case:
     def moves(self, is_open: Flags) -> int:
         return int(np.count_nonzero(is_open & ~self.grid.is_open))
 
+    def changed_ends(self, is_open: Flags) -> frozenset[int]:
+        return frozenset(np.flatnonzero(is_open != self.grid.is_open).tolist())
+
     def fixed_eur(self, moves: Any) -> Any:
         return self.locked_eur + moves * self.params.move_cost_eur
 
@@ -132,6 +135,16 @@ class Case:
         saved = self.minutes_before - minutes
         saves = saved > NOISE * self.minutes_before
         return np.where(saves, cost_eur / np.where(saves, saved, 1), np.inf)
+
+    def minutes_scoring(self, score: float, cost_eur: Floats) -> Floats:
+        """The minutes below which a plan of each of these costs has a lower score than this."""
+        if self.params.objective == "saidi":
+            return np.full(cost_eur.shape, score)
+        if self.params.objective == "net_value":
+            return (score - cost_eur) / self.minute_value_eur
+        if not score:
+            return np.full(cost_eur.shape, -np.inf)
+        return self.minutes_before - cost_eur / score
 
     def score_of(self, plan: Plan) -> float:
         return float(self.score(plan.minutes, plan.cost_eur))

@@ -4,7 +4,7 @@ Curves need not be convex, so handing out breakers by their marginal gain would 
 They are convolved in pairs instead, as a binary tree in which a feeder is quick to replace.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ from engine.networks.arrays import Floats
 from engine.power.saidi.kernels import convolve
 from engine.study.progress import Progress
 
-NO_FEEDER = np.zeros(1)
+_NO_FEEDER = np.zeros(1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +23,7 @@ class Curves:
 
     @classmethod
     def of(cls, feeders: Sequence[Floats], budget: int, progress: Progress) -> "Curves":
-        nodes = [NO_FEEDER] * len(feeders) + list(feeders)
+        nodes = [_NO_FEEDER] * len(feeders) + list(feeders)
         for node in range(len(feeders) - 1, 0, -1):
             progress.check()
             nodes[node] = convolve(nodes[2 * node], nodes[2 * node + 1], budget)
@@ -47,6 +47,10 @@ class Curves:
         for node in sorted(stale, reverse=True):
             nodes[node] = convolve(nodes[2 * node], nodes[2 * node + 1], self.budget)
         return Curves(nodes, self.budget)
+
+    def without(self, feeders: Iterable[int]) -> Floats:
+        """The joint curve of all other feeders."""
+        return self.replaced(dict.fromkeys(feeders, _NO_FEEDER)).total
 
     def shares(self, spend: int) -> Iterator[tuple[int, int]]:
         """Each feeder with its share in the best split of `spend`."""

@@ -1,7 +1,7 @@
-"""The search for open points, which scores each layout by its own best breakers.
+"""A quick search for open points, which scores each layout by its own best breakers.
 
-Choosing open points is NP-hard, so only small cases are enumerated. The others get a steepest
-descent over single moves, restarted from random moves.
+It is a steepest descent over single moves. It gives the exact search a good plan to beat, and is
+restarted from random moves where that search ends without a proof.
 """
 
 import math
@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from engine.networks.arrays import Flags, Floats, Ints
-from engine.power.saidi.bounds import count_layouts, price_of_a_step, priced
+from engine.power.saidi.bounds import price_of_a_step, priced
 from engine.power.saidi.case import NOISE, Case, Points
 from engine.power.saidi.move_check import MoveCheck
 from engine.power.saidi.programme import Layout, Loop, Programme
@@ -23,7 +23,7 @@ class Search:
     """Keeps the best layout met, and the curves of all that passed the load flow."""
 
     def __init__(self, today: Layout, check: MoveCheck, progress: Progress) -> None:
-        self._today, self._check, self._progress = today, check, progress
+        self._check, self._progress = check, progress
         self._programme, self._case = today.programme, today.programme.case
         self._descended: set[frozenset[int]] = set()
         # Scoring a loop takes time in the square of the budget, so large cases score only some.
@@ -37,46 +37,6 @@ class Search:
             for changed, curve in self.curves.items()
         ]
 
-    def is_small(self) -> bool:
-        loops = [self._today.loop(end) for end in self._closable(self._today)]
-        if self._case.max_moves == 1 and len(loops) <= self._shortlist:
-            return True
-        limit = self._case.params.exact_up_to
-        # Each layout picks some of today's loops, and an opening on each of them.
-        ways = [1] + [0] * self._case.max_moves
-        for loop in loops:
-            for moves in range(len(ways) - 1, 0, -1):
-                ways[moves] = min(ways[moves] + ways[moves - 1] * len(loop.openings), limit + 1)
-        # Only a grid with few loops can have few layouts in all.
-        return sum(ways) <= limit or (len(loops) < 20 and count_layouts(self._case.grid) <= limit)
-
-    def try_all(self) -> bool:
-        """Score every layout within the limit of moves. Says whether it got to the end."""
-        level, seen = [self._today], {self._today.changed}
-        for moves in range(1, self._case.max_moves + 1):
-            further = []
-            for done, layout in enumerate(level):
-                if self._progress.out_of_time():
-                    return False
-                self._progress.update(done / len(level), f"Trying every layout of {moves} moves")
-                options = [
-                    (layout.loop(end), len(layout.loop(end).openings))
-                    for end in self._closable(layout)
-                    if end not in layout.changed
-                ]
-                self._best_move(layout, options, self.best.score)
-                if moves == self._case.max_moves:
-                    continue
-                # A layout that fails a check may still lead to one that passes.
-                for loop, _ in options:
-                    for opening in loop.openings.tolist():
-                        changed = layout.changed ^ {loop.closing, opening}
-                        if len(changed) == 2 * moves and changed not in seen:
-                            seen.add(changed)
-                            further.append((layout, loop.closing, opening))
-            level = [parent.moved(closing, opening) for parent, closing, opening in further]
-        return True
-
     def descend(self, layout: Layout) -> None:
         """Take the best single move until none gains."""
         found: Layout | None = self._note(layout)
@@ -84,12 +44,12 @@ class Search:
             self._descended.add(found.changed)
             found = self._best_move(found, self._promising(found), found.score)
 
-    def restart(self, times: int, seed: int) -> None:
+    def restart(self, times: int, seed: int, progress: Progress) -> None:
         random = np.random.default_rng(seed)
         for done in range(times):
-            if self._progress.out_of_time():
+            if progress.out_of_time():
                 return
-            self._progress.update(done / times, f"Moving open points: round {done + 1} of {times}")
+            progress.update(done / times, f"Moving open points: round {done + 1} of {times}")
             layout = self.best
             for _ in range(random.integers(1, _MOVES_PER_SHAKE + 1)):
                 layout = self._random_move(layout, random)

@@ -232,7 +232,7 @@ class SaidiParams(SearchParams):
     restarts: int = param(
         6,
         "Restarts",
-        help="How often the search shakes up its best open points and tries again.",
+        help="Without a proof, the search shakes up its open points and tries again so often.",
         group=SEARCH_GROUP,
         minimum=0,
         maximum=10_000,
@@ -240,8 +240,8 @@ class SaidiParams(SearchParams):
     )
     exact_up_to: int = param(
         2_000,
-        "Try every layout up to",
-        help="If the open points can lie in no more ways than this, all are tried, as a proof.",
+        "Always prove up to",
+        help="If the open points can lie in no more ways than this, the limit on nodes is lifted.",
         unit="layouts",
         group=SEARCH_GROUP,
         minimum=0,
@@ -251,7 +251,7 @@ class SaidiParams(SearchParams):
     max_nodes: int = param(
         100_000,
         "Search nodes",
-        help="Branch and bound and the mixed-integer programme stop after this many, unproven.",
+        help="The exact searches stop after about this many. Raise it to narrow a gap.",
         group=SEARCH_GROUP,
         minimum=1,
         maximum=1_000_000_000,

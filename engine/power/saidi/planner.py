@@ -3,12 +3,13 @@
 from engine.power.saidi.bounds import score_bound
 from engine.power.saidi.case import Case, Found
 from engine.power.saidi.kernels import FeederTooLarge
-from engine.power.saidi.milp import milp, solve_exactly
 from engine.power.saidi.move_check import MoveCheck
 from engine.power.saidi.openings import Search, openings_alone
 from engine.power.saidi.programme import Layout, Programme
+from engine.power.saidi.proof import BestPlan, prove_plan
 from engine.power.saidi.published.in_turn import in_turn
 from engine.study.progress import Progress
+from engine.tolerance import is_proven
 
 
 def find_plan(case: Case, progress: Progress) -> Found:
@@ -25,23 +26,29 @@ def find_plan(case: Case, progress: Progress) -> Found:
 
 
 def _together(today: Layout, check: MoveCheck, progress: Progress) -> Found:
+    """Descent, then the exact search. Only a plan without a proof depends on the seed."""
     programme, case = today.programme, today.programme.case
     search = Search(today, check, progress)
-    proven = not case.max_moves
-    if case.max_moves and search.is_small():
-        proven = search.try_all()
-    elif case.max_moves:
+    if case.max_moves:
         search.descend(today)
         # A second start, which pays for moves even if the first one costs a breaker.
         search.descend(programme.layout(openings_alone(case, check, progress)[0]))
-        search.restart(case.params.restarts, case.params.seed)
 
-    if programme.steps.exact:
-        plan, points = search.best.plan(), search.points()
-    else:
-        layouts = list(dict.fromkeys([today, search.best]))
-        tried = [solve_exactly(milp, case, layout.is_open, progress) for layout in layouts]
-        plan, placed = min(tried, key=lambda pair: case.score_of(pair[0]))
-        proven = placed and not case.max_moves
-        points = [layout.points() for layout in layouts]
-    return Found(plan, case.score_of(plan) if proven else score_bound(case, today), points)
+    if not programme.steps.exact:
+        today = Programme(case, progress, round_down=True).layout(case.grid.is_open)
+    best = BestPlan(today)
+    offered = {today.changed}
+
+    def offer(layout: Layout) -> None:
+        if layout.changed not in offered:
+            offered.add(layout.changed)
+            best.offer(layout if programme.steps.exact else today.programme.layout(layout.is_open))
+
+    offer(search.best)
+    bound = max(prove_plan(today, best, check, progress.part(0.1, 0.8)), score_bound(case, today))
+    if case.max_moves and not is_proven(best.score, bound):
+        if case.changed_ends(best.plan.is_open) != search.best.changed:
+            search.descend(programme.layout(best.plan.is_open))
+        search.restart(case.params.restarts, case.params.seed, progress.part(0.8, 1))
+        offer(search.best)
+    return Found(best.plan, bound, best.points + (search.points() if programme.steps.exact else []))

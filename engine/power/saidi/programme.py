@@ -1,5 +1,6 @@
 """The tree programme: the best breakers for given open points, for every budget at once."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -9,7 +10,7 @@ from engine.networks.arrays import Flags, Floats, Ints
 from engine.networks.grid.tree import Tree
 from engine.power.saidi import kernels
 from engine.power.saidi.case import Case, Plan, Points, first_best
-from engine.power.saidi.curves import NO_FEEDER, Curves
+from engine.power.saidi.curves import Curves
 from engine.study.progress import Progress
 
 # Tables grow with the steps that a breaker costs, so odd prices are rounded to this many.
@@ -25,35 +26,40 @@ class Steps:
     eur: float  # the price of a step
     budget: Ints  # by the number of moves
     exact: bool
+    is_optimistic: bool  # whether every plan within the limits fits, at no more than its price
 
     @classmethod
-    def of(cls, case: Case) -> "Steps":
+    def of(cls, case: Case, round_down: bool = False) -> "Steps":
+        """With `round_down`, curves are lower bounds even where the steps are not exact."""
         money, count = np.array([case.room(moves) for moves in range(case.max_moves + 1)]).T
         free = case.free & (case.price_eur <= money[0]) & (count[0] > 0)
         prices = case.price_eur[free] if free.any() else np.ones(1)
-        usual, uniform = float(np.median(prices)), prices.min() == prices.max()
-        if uniform or count[0] * usual < money[0]:
-            of_site, eur, exact = np.ones(len(free)), usual, uniform
-            budget = np.minimum(count, money / usual) if usual else count
+        usual = float(np.median(prices))
+        exact = prices.min() == prices.max()
+        if exact or count[0] * usual < money[0]:  # a step is a breaker
+            of_site = np.ones(len(free))
+            eur = float(prices.min()) if round_down else usual
+            budget = np.minimum(count, money / eur) if eur else count
         else:
             cents = np.round(100 * prices).astype(np.int64)
-            eur = max(np.gcd.reduce(cents), 1) / 100
-            if usual > _STEPS_PER_BREAKER * eur:
-                eur = usual / _STEPS_PER_BREAKER
-            of_site, budget = np.ceil(case.price_eur / eur - 1e-9), money / eur
+            eur = max(max(np.gcd.reduce(cents), 1) / 100, usual / _STEPS_PER_BREAKER)
+            shares = case.price_eur / eur
+            of_site = np.floor(shares + 1e-9) if round_down else np.ceil(shares - 1e-9)
+            budget = money / eur
             count_binds = (count < len(prices)) & ((count + 1) * prices.min() <= money)
             exact = np.allclose(of_site[free] * eur, prices, 1e-13, 0) and not count_binds.any()
         steps = np.where(free, of_site, -1).astype(np.int64)
         budget = np.minimum(budget, steps[free].sum()).astype(np.int64)
-        return cls(steps, eur, budget, bool(exact))
+        return cls(steps, eur, budget, bool(exact), bool(exact) or round_down)
 
 
 class Programme:
     """What all layouts of one case share."""
 
-    def __init__(self, case: Case, progress: Progress) -> None:
+    def __init__(self, case: Case, progress: Progress, round_down: bool = False) -> None:
         grid = case.grid
-        self.case, self.progress, self.steps = case, progress, Steps.of(case)
+        self.case, self.progress = case, progress
+        self.steps = Steps.of(case, round_down)
         self.heads: Ints = np.flatnonzero(grid.source[grid.end_station])
         ends_at = np.bincount(grid.end_station, minlength=grid.stations)
         self.net = kernels.Net(
@@ -66,20 +72,34 @@ class Programme:
             steps=self.steps.of_site,
             max_series=case.params.max_series,
             budget=int(self.steps.budget[0]),
-            scratch_ints=np.empty((4, 2 * grid.lines), np.int64),
-            scratch_floats=np.empty((2, 2 * grid.lines)),
+            charge=np.zeros(2 * grid.lines),
+            sites=np.empty(2 * grid.lines, kernels.SITE),
+            pending=np.empty(2 * grid.lines, kernels.PENDING),
         )
+
+    @cached_property
+    def costs_eur(self) -> Floats:
+        """By the number of moves and the steps spent."""
+        moves = np.arange(len(self.steps.budget))[:, None]
+        return self.case.fixed_eur(moves) + self.steps.eur * np.arange(self.net.budget + 1)
+
+    def within_budget(self, minutes: Floats) -> Floats:
+        """A table of minutes to beat, like `costs_eur`, that no plan over budget can beat."""
+        fits = np.arange(self.net.budget + 1) <= self.steps.budget[:, None]
+        return np.where(fits, minutes, -np.inf)
+
+    def feeders_at(self, heads: Collection[int]) -> tuple[int, ...]:
+        return tuple(np.searchsorted(self.heads, sorted(heads)).tolist())
 
     def feeder_curve(self, is_open: Flags, feeder: int) -> Floats:
         self.progress.check()
-        return kernels.feeder_curve(self.net, is_open, self.heads[feeder], -1, is_open)
+        return kernels.feeder_curve(self.net, is_open, self.heads[feeder])
 
     def layout(self, is_open: Flags) -> "Layout":
         is_open = is_open.copy()
         feeders = [self.feeder_curve(is_open, feeder) for feeder in range(len(self.heads))]
         curves = Curves.of(feeders, self.net.budget, self.progress)
-        changed = frozenset(np.flatnonzero(is_open != self.case.grid.is_open).tolist())
-        return Layout(self, is_open, changed, curves)
+        return Layout(self, is_open, self.case.changed_ends(is_open), curves)
 
     def points(self, curve: Floats, moves: int) -> Points:
         """The cost and the minutes of a curve within the budget. The steps must be exact."""
@@ -134,7 +154,7 @@ class Layout:
         for feeder, share in self.curves.shares(spend):
             if share or has_free_of_charge:
                 head = programme.heads[feeder]
-                kernels.feeder_curve(programme.net, self.is_open, head, share, chosen)
+                kernels.mark_breakers(programme.net, self.is_open, head, share, chosen)
         return programme.case.plan(self.is_open, np.flatnonzero(chosen), self.curves.total[spend])
 
     def points(self) -> Points:
@@ -164,8 +184,7 @@ class Layout:
             ends = np.array(sorted(set(paths[0]) ^ set(paths[1])), np.int64)
             ends = ends[case.may_open[ends]]
             ends = ends[np.argsort(~case.grid.is_open[ends], kind="stable")]
-            heads = sorted({path[-1] if path else closing for path in paths})
-            feeders = tuple(np.searchsorted(self.programme.heads, heads).tolist())
+            feeders = self.programme.feeders_at({path[-1] if path else closing for path in paths})
             self.known_loops[closing] = Loop(closing, ends, feeders)
         return self.known_loops[closing]
 
@@ -180,16 +199,21 @@ class Layout:
 
     def curves_after(self, loop: Loop, count: int) -> Floats:
         """The same for the whole grid."""
-        rest = self.curves.replaced(dict.fromkeys(loop.feeders, NO_FEEDER)).total
+        rest = self.curves.without(loop.feeders)
         return kernels.convolve_rows(self.loop_curves(loop, count), rest, self.curves.budget)
 
     def moved(self, closing: int, opening: int) -> "Layout":
-        """A move changes at most two feeders, so all that is known of the others carries over."""
-        feeders, is_open = set(self.loop(closing).feeders), self.is_open.copy()
-        is_open[closing], is_open[opening] = False, True
+        return self.changing(frozenset([closing, opening]), self.loop(closing).feeders)
+
+    def changing(self, ends: frozenset[int], feeders: Collection[int]) -> "Layout":
+        """With these line ends switched over. All that is known of other feeders carries over."""
+        is_open = self.is_open.copy()
+        is_open[list(ends)] ^= True
         curves = {feeder: self.programme.feeder_curve(is_open, feeder) for feeder in feeders}
+        touched = set(feeders)
         kept = {
-            end: loop for end, loop in self.known_loops.items() if feeders.isdisjoint(loop.feeders)
+            end: loop for end, loop in self.known_loops.items() if touched.isdisjoint(loop.feeders)
         }
-        changed = self.changed ^ {closing, opening}
-        return Layout(self.programme, is_open, changed, self.curves.replaced(curves), kept)
+        return Layout(
+            self.programme, is_open, self.changed ^ ends, self.curves.replaced(curves), kept
+        )

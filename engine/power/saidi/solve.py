@@ -4,6 +4,7 @@ import numpy as np
 
 from engine.networks.grid.model import Grid
 from engine.power.saidi import kernels, tables, verdict
+from engine.power.saidi.boxes import empty_memory
 from engine.power.saidi.case import NOISE, Case, Found, Plan
 from engine.power.saidi.params import SaidiParams
 from engine.power.saidi.planner import find_plan
@@ -43,6 +44,7 @@ def outcome_of(case: Case, found: Found, progress: Progress) -> Outcome:
         warnings=verdict.warnings(case, plan, after),
         notes=[found.note] if found.note else [],
     )
+    outcome = verdict.with_gap_explained(outcome, case)
     if case.params.outage_model == "switching":
         return restated(outcome, case.grid, case.params)
     return outcome
@@ -90,11 +92,16 @@ def warm_up() -> None:
         line_minutes=np.ones(1),
         device=np.full(2, kernels.BREAKER),
         steps=np.full(2, -1),
+        charge=np.zeros(2),
         max_series=1,
         budget=0,
-        scratch_ints=np.empty((4, 2), np.int64),
-        scratch_floats=np.empty((2, 2)),
+        sites=np.empty(2, kernels.SITE),
+        pending=np.empty(2, kernels.PENDING),
     )
-    curve = kernels.feeder_curve(net, is_open, 0, -1, is_open)
+    curve = kernels.feeder_curve(net, is_open, 0)
+    kernels.mark_breakers(net, is_open, 0, 0, is_open)
     rows = kernels.move_curves(net, is_open, 1, ends[:1], ends)
     kernels.convolve_rows(rows, kernels.convolve(curve, curve, 0), 0)
+    choices = kernels.Choices(ends[None, 1:], ends[None], rows, np.zeros(1, kernels.POSITION))
+    no_boxes = ends[:0], np.zeros((0, 1, 2), np.int64)
+    kernels.box_margins(net, empty_memory(net), is_open, choices, *no_boxes)

@@ -12,6 +12,8 @@ from engine.problems import listing
 from engine.study.result import Outcome
 from engine.study.words import count, money, number
 
+_WIDE_GAP = 0.02
+
 
 def refusal(case: Case) -> Outcome | None:
     """Why the locked breakers cannot be had, if they cannot."""
@@ -65,6 +67,23 @@ def warnings(case: Case, plan: Plan, after: Segments) -> list[str]:
         if case.net_value_eur(plan.minutes, plan.cost_eur) < 0:
             found.append("This plan costs more than the minutes it saves are worth.")
     return found
+
+
+def with_gap_explained(outcome: Outcome, case: Case) -> Outcome:
+    """A wide gap is the limit of the proof, and must not read as a gain that is there to be had."""
+    gap, bound = outcome.gap, outcome.bound
+    if gap is None or bound is None or not gap > _WIDE_GAP:
+        return outcome
+    limit = {
+        "saidi": f"gets below {number(bound)} minutes",
+        "net_value": f"has a net value above {money(bound)}",
+        "ratio": f"costs less than {money(bound)} for each customer minute saved a year",
+    }[case.params.objective]
+    warning = (
+        f"This is the best plan found. It is only proven that no plan {limit}, not that a better "
+        "one exists."
+    )
+    return replace(outcome, warnings=[*outcome.warnings, warning])
 
 
 def _why_money_is_left(case: Case, plan: Plan, after: Segments) -> str:

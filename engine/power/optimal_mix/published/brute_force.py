@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.networks.arrays import Floats
 from engine.power.optimal_mix.evaluator import CENT, NOTHING, Evaluator, Mix
-from engine.power.optimal_mix.master import choose, shared_devices
+from engine.power.optimal_mix.master import choose
 from engine.power.shared.equipment import KINDS
 from engine.study.progress import Progress
 
@@ -59,7 +59,7 @@ def estimate(evaluator: Evaluator, route: int, sets: list[Mix], size: int) -> Fl
     simulated = {}
     for part in {part for some in parts for part in some}:
         simulated[part] = evaluator.details(route, part)[0]
-        if math.isinf(evaluator.burden(route, part)):
+        if math.isinf(evaluator.total_eur(route, part)):
             simulated[part] = np.full(len(simulated[part]), np.inf)
     return np.array([np.min([simulated[part] for part in some], axis=0) for some in parts])
 
@@ -70,9 +70,9 @@ def _by_simulation(evaluator: Evaluator, route: int, progress: Progress) -> list
     foreign = evaluator.bearing[route] - evaluator.routes[route].owned
     best = sorted(
         substations[1:],
-        key=lambda some: evaluator.burden(route, some) + evaluator.cost(some & foreign),
+        key=lambda some: evaluator.total_eur(route, some) + evaluator.cost(some & foreign),
     )
-    mixes, shared = [], shared_devices(evaluator, route)
+    mixes, shared = [], evaluator.shared[route]
     credit_eur = evaluator.most_credit_eur(route)
     for parts in product([NOTHING, *best[:_ISS_SHORTLIST]], guards, breakers):
         if progress.out_of_time():
@@ -82,11 +82,11 @@ def _by_simulation(evaluator: Evaluator, route: int, progress: Progress) -> list
         # Substations that a neighbour shares may pay there, so the plainer one keeps them.
         plainer = parts[0] if mix & shared else NOTHING
         if evaluator.params.dynamic_boundary and (
-            evaluator.cost(mix - foreign) - credit_eur > evaluator.burden(route, plainer) + CENT
+            evaluator.cost(mix - foreign) - credit_eur > evaluator.total_eur(route, plainer) + CENT
         ):
             continue
         mixes.append(mix)
-        evaluator.burden(route, mix)
+        evaluator.total_eur(route, mix)
     return mixes
 
 
@@ -106,9 +106,9 @@ def _by_estimate(evaluator: Evaluator, route: int, progress: Progress) -> list[M
     ):
         progress.check()
         minutes = np.minimum(np.minimum(iss[a], guards[b]), breakers).sum(axis=1)
-        burdens = value * minutes + costs[0][a] + costs[1][b] + costs[2]
+        totals = value * minutes + costs[0][a] + costs[1][b] + costs[2]
         found += [
-            (burdens[c], a, b, c) for c in np.argsort(burdens, kind="stable")[:_ESTIMATE_SHORTLIST]
+            (totals[c], a, b, c) for c in np.argsort(totals, kind="stable")[:_ESTIMATE_SHORTLIST]
         ]
     return [
         sets[0][a] | sets[1][b] | sets[2][c] for _, a, b, c in sorted(found)[:_ESTIMATE_SHORTLIST]
@@ -132,5 +132,5 @@ def brute_force(evaluator: Evaluator, estimated: bool, progress: Progress) -> Mi
             if progress.out_of_time()
             else (_by_estimate if estimated else _by_simulation)(evaluator, route, progress)
         )
-        columns.append({mix: evaluator.burden(route, mix) for mix in [NOTHING, *mixes]})
+        columns.append({mix: evaluator.total_eur(route, mix) for mix in [NOTHING, *mixes]})
     return choose(evaluator, columns, evaluator.budget_eur)[0]

@@ -132,10 +132,8 @@ def remove(current: Current) -> None:
             gains |= {device: current.gain(frozenset([device])) for device in current.on[route]}
 
 
-def construct(
-    evaluator: Evaluator, params: MixParams, progress: Progress, budget_eur: float | None = None
-) -> Mix:
-    current = Current(evaluator, budget_eur=budget_eur)
+def construct(evaluator: Evaluator, progress: Progress) -> Mix:
+    params, current = evaluator.params, Current(evaluator)
     if params.method == "copia":
         current = Current(evaluator, copia(current, params, progress))
     else:

@@ -36,7 +36,7 @@ class _Space:
         """Drop random breakers until few enough are in series, and devices until in budget."""
         evaluator = self.evaluator
         for route, bearing in enumerate(evaluator.bearing):
-            while math.isinf(evaluator.burden(route, mix & bearing)):
+            while math.isinf(evaluator.total_eur(route, mix & bearing)):
                 mix -= {self.random.choice(sorted(self.of_kind(mix & bearing, "cb")))}
         while evaluator.cost(mix) > evaluator.budget_eur + CENT:
             mix -= {self.random.choice(sorted(mix))}
@@ -159,7 +159,7 @@ class _Genetics(_Space):
     def best_per_route(self, kinds: tuple[str, ...], strong: Mix, weak: Mix) -> Mix:
         child, evaluator = strong - self.of_kind(strong, *kinds), self.evaluator
         for route, bearing in enumerate(evaluator.bearing):
-            better = min(strong & bearing, weak & bearing, key=partial(evaluator.burden, route))
+            better = min(strong & bearing, weak & bearing, key=partial(evaluator.total_eur, route))
             child |= self.of_kind(better, *kinds)
         return child
 

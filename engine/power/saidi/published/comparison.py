@@ -1,7 +1,6 @@
 """The publication's experiment: its methods for breakers side by side, and ours with them."""
 
 import time
-from dataclasses import replace
 
 import pandas as pd
 
@@ -19,7 +18,7 @@ from engine.power.saidi.study import STUDY
 from engine.power.saidi.verdict import refusal
 from engine.study.progress import Progress
 from engine.study.result import Outcome
-from engine.study.runner import checked_outcome
+from engine.study.runner import verified
 
 _MOST_NODES_COMPARED = 30_000
 
@@ -59,7 +58,4 @@ def _by_tree_programme(case: Case, progress: Progress) -> tuple[Plan, bool] | No
 def _checked(case: Case, plan: Plan, proven: bool, progress: Progress) -> Outcome:
     """A plan is checked apart from its search, whose time would otherwise be lost in the rest."""
     found = Found(plan, case.score_of(plan) if proven else None, [])
-    outcome = outcome_of(case, found, progress)
-    replayed = replace(STUDY.implementation(), solve=lambda *_: outcome)
-    study = replace(STUDY, implementation=lambda: replayed)
-    return checked_outcome(study, case.grid, case.params, progress)
+    return verified(STUDY, case.grid, case.params, outcome_of(case, found, progress), progress)

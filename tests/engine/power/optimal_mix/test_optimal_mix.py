@@ -7,21 +7,24 @@ import pandas as pd
 import pytest
 
 import engine
-from engine.power.optimal_mix import checker, evidence, kernels
-from engine.power.optimal_mix.evaluator import Evaluator
-from engine.power.optimal_mix.inputs import times_of
-from engine.power.optimal_mix.params import METHODS, MixParams
+from engine.power.optimal_mix import checker, evidence
+from engine.power.optimal_mix.params import METHODS
 from engine.power.optimal_mix.published import brute_force
 from engine.power.optimal_mix.published.switch_planner import plan_switching
 from engine.power.optimal_mix.replay import feeder_loading
 from engine.power.optimal_mix.worked_example import tables as example
-from engine.power.shared.crew import Graph, Outage
-from engine.power.shared.equipment import Equipment
+from engine.power.shared.crew import Graph
 from engine.study.progress import Progress
+from tests.engine.power.optimal_mix.grids import (
+    STUDY,
+    evaluator_for,
+    every_mix,
+    outages,
+    random_tables,
+)
 from tests.every_control import idle_controls
 from tests.paths import FIXTURES
 
-STUDY = "optimal-mix"
 PROFITS = pd.read_csv(FIXTURES / "optimal-mix" / "example_profits.csv")
 MINUTES = pd.read_csv(FIXTURES / "optimal-mix" / "example_outage_minutes.csv")
 
@@ -33,67 +36,6 @@ def variant(name):
     lines["capacity_kva"] = np.where((lines["id"] == "s6") & (name == "s6_capacity_900"), 900, 2000)
     lines["cfpi_from"] = (lines["id"] == "s3") & (name == "cfpi_s3@B")
     return frames
-
-
-def random_tables(seed, size=11, ties=3, devices=None):
-    """Two sources, with ties anywhere, tight cables, and all kinds of existing equipment."""
-    random = np.random.default_rng(seed)
-    parents = [0, 1, 0] + [int(random.integers(max(2, s - 4), s)) for s in range(5, size)]
-    load = np.append(
-        [0, 0], random.choice([0, 50, 50, 100, 200], size - 2) + np.eye(size - 2, dtype=int)[0]
-    )
-    carried = load.copy()
-    for station in range(size - 1, 1, -1):
-        carried[parents[station - 2]] += carried[station]
-    pairs = [
-        *zip(parents, range(2, size), strict=True),
-        *(random.choice(range(2, size), 2, replace=False) for _ in range(ties)),
-    ]
-    lines = pd.DataFrame(pairs, columns=["from", "to"]).assign(
-        id=[f"L{n}" for n in range(len(pairs))]
-    )
-    lines["open_to"] = lines.index >= size - 2
-    lines["failures_per_year"] = random.uniform(0.02, 0.6, len(lines))
-    lines["capacity_kva"] = np.append(carried[2:], [0] * ties) + random.choice(
-        [50, 150, 300, 900], len(lines)
-    )
-    lines[["cfpi_from", "cfpi_to"]] = random.random((len(lines), 2)) < 0.1
-    lines["breaker_to"] = lines.index == random.integers(2 * len(lines))
-    stations = pd.DataFrame(
-        {"id": range(size), "source": np.arange(size) < 2, "customers": load, "load_kva": load}
-    )
-    frames = {"stations": stations.assign(remote=random.random(size) < 0.15), "lines": lines}
-    if seed % 4 == 0:
-        frames["guards"] = lines.loc[[4], ["from", "to"]]
-    if devices:
-        every = evaluator_for(frames, guard_sections=2).devices
-        picked = Random(seed).sample(every, min(devices, len(every)))
-        frames["candidates"] = pd.DataFrame(
-            [(d.kind, d.site) for d in picked], columns=["device", "site"]
-        )
-    return frames
-
-
-def evaluator_for(frames, **values):
-    return Evaluator(engine.load(STUDY, frames).network, MixParams(**values), Progress())
-
-
-def outages(evaluator, mix):
-    graph, times = Graph(evaluator.grid), times_of(evaluator.params)
-    equipment = Equipment.of(evaluator.grid, [evaluator.devices[index] for index in mix])
-    return [
-        Outage(graph, equipment, times, evaluator.grid.stations + line)
-        for line in range(evaluator.grid.lines)
-    ]
-
-
-def every_mix(evaluator):
-    devices = range(len(evaluator.devices))
-    return [
-        frozenset(some)
-        for n in range(len(devices) + 1)
-        for some in itertools.combinations(devices, n)
-    ]
 
 
 def test_the_publications_figures():
@@ -148,7 +90,7 @@ def test_the_worked_examples_searches():
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_compiled_equals_plain_and_the_floor_lies_below(seed):
+def test_compiled_equals_plain(seed):
     """Fault by fault, on random grids with random mixes. The plain one keeps its invariants."""
     evaluator = evaluator_for(random_tables(seed, 14, 4), guard_sections=2, max_series=10)
     grid, random = evaluator.grid, Random(seed)
@@ -160,22 +102,8 @@ def test_compiled_equals_plain_and_the_floor_lies_below(seed):
             np.zeros(grid.tree.root),
         )
         for number, route in enumerate(evaluator.routes):
-            own, size = mix & evaluator.bearing[number], route.arrays.own
+            own = mix & evaluator.bearing[number]
             compiled[route.vertices], waits[route.vertices] = evaluator.details(number, own)
-            state = np.where(
-                [random.random() < 0.3 for _ in route.devices],
-                kernels.UNDECIDED,
-                evaluator.state(number, own),
-            )
-            scratch = np.zeros((size, size)), np.zeros((size, size, 11))
-            floor = kernels.lower_bound(
-                route.arrays,
-                evaluator.work[number],
-                evaluator.terms,
-                state.astype(np.int64),
-                *scratch,
-            )
-            assert floor <= evaluator.burden(number, own) + 1e-6
         rates = [
             rate * (0.29 if o.fault in o.equipment.guarded else 1)
             for rate, o in zip(grid.failures_per_year, plain, strict=True)
@@ -213,44 +141,8 @@ def test_interruptions_equal_those_of_the_saidi_study(seed):
     assert evaluator.grid.failures_per_year @ cut_off == pytest.approx(theirs)
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_best_equals_enumeration(seed):
-    """With shared substations that pay. The bound alone, without any branching, lies above."""
-    frames, values = (
-        random_tables(seed, devices=11),
-        {"iss_cost_eur": 25_000, "max_series": 2 + seed % 2},
-    )
-    evaluator = evaluator_for(frames, **values)
-    profits = {mix: evaluator.profit(mix) for mix in every_mix(evaluator)}
-    result = engine.run(STUDY, frames, **values)
-    assert (result.status, result.objective) == ("optimal", pytest.approx(max(profits.values())))
-    assert engine.run(STUDY, frames, max_nodes=0, **values).bound >= result.objective - 0.01
-    assert (
-        engine.run(STUDY, frames, **values | {"iss_cost_eur": 9_000}).objective
-        >= result.objective - 0.01
-    )
-    for cost, _, profit in result.tables["budget_curve"].to_numpy():
-        assert (
-            profit
-            <= max(p for mix, p in profits.items() if evaluator.cost(mix) <= cost + 0.01) + 0.01
-        )
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_a_budget_brackets_the_enumerated_optimum(seed, monkeypatch):
-    """By enumeration it is exact; by the search for larger cases, mix and bound enclose it."""
-    frames = random_tables(seed, devices=11)
-    evaluator = evaluator_for(frames)
-    most = max(
-        evaluator.profit(mix) for mix in every_mix(evaluator) if evaluator.cost(mix) <= 45_000
-    )
-    assert engine.run(STUDY, frames, budget_eur=45_000).objective == pytest.approx(most)
-    monkeypatch.setattr("engine.power.optimal_mix.exact._MOST_TO_ENUMERATE", 0)
-    result = engine.run(STUDY, frames, budget_eur=45_000)
-    assert result.objective - 0.01 <= most <= result.bound + 0.01
-
-
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_no_method_beats_best_and_remove_never_loses(seed):
     """Each passes the checker on the way, with a budget too."""
     data = engine.load(STUDY, random_tables(seed, 10))
@@ -271,6 +163,7 @@ def test_no_method_beats_best_and_remove_never_loses(seed):
 
 
 @pytest.mark.parametrize("budget_eur", [None, 100_000])
+@pytest.mark.slow
 def test_the_dynamic_boundary_saves_simulations_and_no_profit(budget_eur):
     """At values of a minute where few devices pay, and where many do."""
     saved = 0
@@ -366,6 +259,7 @@ def test_the_replay_tells_the_fault_worked_by_hand():
     assert set(result.tables["switch_plan"]["site"]) == {"s2", "s1@H", "s7@D"}
 
 
+@pytest.mark.slow
 def test_back_feeds_get_an_ac_check_and_all_three_devices_pay():
     """On the fault-prone example. A load flow finds more loading than added-up loads do."""
     result = engine.run(STUDY, "fault-prone-grid", max_nodes=0)
@@ -401,6 +295,7 @@ def test_bad_input_is_named_and_gaps_are_marked():
     assert "Capacity is assumed" in assumed and "Load is assumed" in assumed
 
 
+@pytest.mark.slow
 def test_every_control_does_something():
     """The count of simulations is an output too."""
     base = {"iss_cost_eur": 25_000, "generations": 2}
@@ -416,14 +311,3 @@ def test_every_control_does_something():
         {"data": random_tables(2, 16), "then_remove": True},
     ]
     assert idle_controls(STUDY, random_tables(1), base, settings) == []
-
-
-def test_under_a_budget_best_beats_the_mix_for_a_lower_value_of_a_minute():
-    """That one has guards where thinning the unlimited mix leaves substations."""
-    best = engine.run("optimal-mix", budget_eur=500_000)
-    other = engine.run("optimal-mix", budget_eur=500_000, cml_value_eur=0.1).tables["devices"]
-    own = engine.run("optimal-mix", method="own", own_devices=list(other.device + ":" + other.site))
-    assert best.kpis["profit_eur"] >= own.kpis["profit_eur"] - 0.01
-    checked = engine.run("optimal-mix", analysis="back_feeds", budget_eur=500_000)
-    failing = (~checked.tables["back_feeds"].passes).sum()
-    assert any(f"{failing} of the 181 faults" in warning for warning in best.warnings)

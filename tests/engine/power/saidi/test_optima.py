@@ -1,12 +1,18 @@
+import math
 from functools import cache
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import engine
-from engine.power.saidi.bounds import count_layouts
+from engine.power.saidi import proof
+from engine.power.saidi.case import Case
+from engine.power.saidi.chains import Chains, Loops
 from engine.power.saidi.evidence import cases
+from engine.power.saidi.params import SaidiParams
+from engine.study import parallel
 from tests.engine.power.saidi.oracle import Oracle, fixture, random_grid
 from tests.paths import FIXTURES
 
@@ -20,6 +26,15 @@ PRICES = (None, (7000, 14_000, 21_000), (0, 9137.5, 14_003, 22_222))
 def proven(best):
     """Where no plan saves anything, there is no ratio to optimise."""
     return ("evaluated", None) if best is None else ("optimal", pytest.approx(best))
+
+
+def count_layouts(grid):
+    """Today's layout, and those in the exact search's first boxes."""
+    loops = Loops(Case(grid, SaidiParams()))
+    sizes = range(1, len(loops.closable) + 1)
+    every = (ends for size in sizes for ends in combinations(loops.closable, size))
+    roots = (root for ends in every for root in Chains(loops).ways_to_open(ends))
+    return 1 + sum(math.prod(last - first + 1 for first, last in root) for root in roots)
 
 
 @cache
@@ -70,7 +85,7 @@ def test_breakers_match_brute_force(seed):
 
 @pytest.mark.parametrize("seed", range(24))
 def test_joint_plan_matches_brute_force(seed):
-    """With a lock and a ban, enumeration is exact, and every heuristic's bound is valid."""
+    """With a lock and a ban, the search is exact, and every heuristic's bound is valid."""
     tables, objective = random_grid(seed, 4, ties=2), OBJECTIVES[seed % 3]
     oracle, data, moves = Oracle(tables), engine.load("saidi", tables), 1 + seed % 2
     free = sorted(set(oracle.edges) - oracle.breakers - oracle.open)
@@ -82,17 +97,96 @@ def test_joint_plan_matches_brute_force(seed):
     result = engine.run("saidi", data, **settings)
     assert (result.status, result.objective) == proven(best)
     assert count_layouts(data.network) == len(list(oracle.layouts(2)))
-    for heuristic in ({"exact_up_to": 0}, {"method": "sequential"}):
+    for heuristic in ({"exact_up_to": 0, "max_nodes": 1}, {"method": "sequential"}):
         found = engine.run("saidi", data, **settings, **heuristic)
         if found.objective is not None:
             low, high = sorted([found.objective, found.bound])
             assert low - 1e-6 <= best <= high + 1e-6
 
 
+@pytest.mark.parametrize("seed", range(18))
+def test_boxes_alone_find_the_optimum(seed, monkeypatch):
+    """With no descent to start from, for any prices and objective, sifted at a price or not."""
+    monkeypatch.setattr("engine.power.saidi.openings.Search.descend", lambda *_: None)
+    tables, objective = (
+        random_grid(seed, 5, ties=3, prices=PRICES[seed // 3 % 3]),
+        OBJECTIVES[seed % 3],
+    )
+    oracle, data = Oracle(tables), engine.load("saidi", tables)
+    plans = list(oracle.plans(1, 3, 3, 24_000))
+    best = oracle.best(plans, objective, 20)
+    settings = {"objective": objective, "budget_eur": 24_000, "max_new_breakers": 1, "restarts": 0}
+    for most_sets in (100, 0):
+        monkeypatch.setattr(proof, "_MOST_SETS_UNSIFTED", most_sets)
+        result = engine.run("saidi", data, max_nodes=10**6, **settings)
+        assert (result.status, result.objective) == proven(best)
+        stopped = engine.run("saidi", data, max_nodes=20, exact_up_to=0, **settings)
+        if stopped.objective is not None:
+            low, high = sorted([stopped.objective, stopped.bound])
+            assert low - 1e-6 <= best <= high + 1e-6
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
+def test_clusters_lose_nothing_on_many_feeders(seed, monkeypatch):
+    """Sifting the sets of open points gives what searching all does, on one core as on two."""
+    monkeypatch.setattr("engine.power.saidi.openings.Search.descend", lambda *_: None)
+    data = engine.load("saidi", f"synthetic-grid:stations=65,seed={seed}")
+    settings = {"objective": OBJECTIVES[seed % 3], "budget_eur": 60_000, "max_nodes": 10**6}
+    settings["max_moved_openings"] = 3 + seed % 2
+    results = []
+    for most_feeders, threads in ((1000, 2), (0, 2), (0, 1)):
+        monkeypatch.setattr(proof, "_MOST_FEEDERS_UNSIFTED", most_feeders)
+        monkeypatch.setattr(parallel, "_threads", threads)
+        results.append(engine.run("saidi", data, **settings))
+    every, sifted, alone = results
+    assert every.status == "optimal"
+    assert (sifted.status, sifted.objective) == proven(every.objective)
+    assert alone.tables["actions"].equals(sifted.tables["actions"])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_wide_curve_equals_enumeration(seed):
+    """At the cost of every possible plan, the curve has the least loss within that cost."""
+    tables = random_grid(seed, 4, ties=2)
+    oracle = Oracle(tables)
+    plans = list(oracle.plans(2, 2, 3, math.inf))
+    result = engine.run("saidi", tables, analysis="spending", max_new_breakers=2)
+    assert "proven optimal" in result.verdict
+    curve = result.tables["spending"].query("curve == 'Breakers and open points'")
+    for budget in {cost for _, cost in plans}:
+        least = oracle.best([plan for plan in plans if plan[1] <= budget], "saidi", 20)
+        assert curve.saidi_min[curve.cost_eur <= budget].min() == pytest.approx(least)
+
+
+@pytest.mark.parametrize(
+    ("limits", "optimum"),
+    [({}, 19.112211), ({"max_moved_openings": 2}, 19.604989), ({"budget_eur": 50_000}, 29.6785)],
+)
+def test_oberrhein_is_proven(limits, optimum):
+    """The optima come from a separate prototype of the search. Descent alone misses the last."""
+    result = engine.run("saidi", **limits)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, abs=2e-6))
+
+
+def test_a_proven_plan_is_the_same_for_every_seed():
+    """With money for three moves only, descent with restarts depends much on its luck."""
+    first, second = (engine.run("saidi", budget_eur=3000, seed=seed) for seed in (0, 3))
+    assert first.status == "optimal"
+    assert first.tables["actions"].equals(second.tables["actions"])
+    assert round(first.kpis["cml_before"] - first.kpis["cml_after"]) >= 60_492
+
+
+def test_a_wide_gap_is_put_in_words():
+    """It must not read as a gain that is there to be had."""
+    result = engine.run("saidi", max_nodes=1, restarts=0)
+    assert result.bound < 19.112211 and "only proven that no plan gets below" in result.warnings[-1]
+
+
 def test_search_beats_one_after_the_other():
-    """Without enumeration the search still finds the joint optimum, which taking turns misses."""
+    """Without a proof the search still finds the joint optimum, which taking turns misses."""
     mesh, limits = loaded("mesh11"), {"max_new_breakers": 2}
-    together = engine.run("saidi", mesh, exact_up_to=0, restarts=30, **limits)
+    together = engine.run("saidi", mesh, exact_up_to=0, max_nodes=1, restarts=30, **limits)
     assert together.kpis["interruptions_after"] == pytest.approx(398.65)
     assert together.status == "best_found"
     in_turn = engine.run("saidi", mesh, method="sequential", **limits)

@@ -6,6 +6,7 @@ import engine
 from engine.power.saidi import kernels, switching
 from engine.power.saidi.case import Case
 from engine.power.saidi.checker import check
+from engine.power.saidi.move_check import MoveCheck
 from engine.power.saidi.params import SaidiParams
 from engine.power.saidi.planner import find_plan
 from engine.study.check import CheckFailed
@@ -51,6 +52,7 @@ def test_same_seed_same_plan(default):
     assert engine.run("saidi").tables["actions"].equals(default.tables["actions"])
 
 
+@pytest.mark.slow
 def test_moves_pass_an_independent_load_flow():
     """By pandapower, tight limits are kept or left no worse, where the free plan breaks them."""
 
@@ -59,7 +61,7 @@ def test_moves_pass_an_independent_load_flow():
         in_band = voltage >= np.minimum(today[0], 0.975) - 1e-4
         return in_band.all() and (loading <= np.maximum(today[1], 0.58) + 1e-4).all()
 
-    today, settings = pandapower_flow(), {"restarts": 0}
+    today, settings = pandapower_flow(), {"restarts": 0, "max_nodes": 1000}
     tight = engine.run("saidi", min_voltage_pu=0.975, max_loading_pct=58, **settings)
     assert tight.kpis["moved_openings"] > 0
     assert keeps_limits(tight)
@@ -195,17 +197,13 @@ def test_checker_catches_doubled_switching_hours(mesh, monkeypatch):
         engine.run("saidi", mesh, outage_model="switching")
 
 
-def test_cancel_stops_the_search(mesh):
-    """A cancellation in the middle of the enumeration ends it."""
+def test_cancel_stops_the_search(mesh, monkeypatch):
+    """A cancellation in the middle of the search ends it."""
 
-    class Impatient(Progress):
-        def update(self, fraction, text=None):
-            if fraction > 0:
-                self.cancel()
-            super().update(fraction, text)
-
+    progress = Progress()
+    monkeypatch.setattr(MoveCheck, "passes", lambda *_: progress.cancel())
     with pytest.raises(Cancelled):
-        find_plan(Case(mesh.network, SaidiParams()), Impatient())
+        find_plan(Case(mesh.network, SaidiParams()), progress)
 
 
 def test_huge_feeder_falls_back_on_greedy():
