@@ -89,7 +89,7 @@ def _doubt_failure_rate(
     options: ReadOptions,
     findings: Findings,
 ) -> None:
-    if "failures_per_year" not in chosen:
+    if not {"failures_per_year", "length_km"} <= set(chosen):
         return
     heading = raw.headings[chosen["failures_per_year"][0]]
     settled = f"{spec.name}.{heading}" in options.columns
