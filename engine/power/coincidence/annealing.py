@@ -22,14 +22,14 @@ _NEIGHBOURS = 10
 # Temperatures, as shares of the first layout's cost per vertex, by the share of moves done. Most
 # moves go where homes still change feeders; the last ones freeze the details.
 _DONE = (0, 0.85, 1)
-_HEAT = (0.3, 0.03, 0.003)
+_HEAT = (0.3, 0.045, 0.005)
 _POLISHING_HEAT = (0.04, 0.01, 0.002)
-_RUNS = 4
-_MOST_FOR_RUNS = 300  # vertices; in a larger area, luck evens out within one run
+# A large area gets fewer runs, down to one: there, luck evens out within a run.
+_RUNS_TIMES_VERTICES, _MOST_RUNS = 420, 8
 _MOVES = 3.0  # per run, home and unit of effort
 _STREET_MOVES = 0.06  # per run, direction of a route on a loop and unit of effort
 _QUICK_MOVES = 400  # per home
-_CABLE_HOPE, _ESTIMATE_HOPE = 0.3, 0.3  # see `kernels.Step`
+_CABLE_HOPE, _ESTIMATE_HOPE = 0.15, 0.2  # see `kernels.Step`
 _STEPS = 150  # of temperature, at the least
 _WORK_PER_STEP = 2_000_000  # moves times vertices, between two looks at the clock
 _MOST_FEEDERS, _MOST_NODES = 400, 20  # of the set partitioning programme
@@ -59,7 +59,7 @@ def search(case: Case, start: Design, effort: int, seed: int, progress: Progress
     area, on_streets = case.area, case.area.ends is not None
     per_effort = _STREET_MOVES * len(_pairs(area)) if on_streets else _MOVES * area.homes
     moves = round(effort * per_effort)
-    runs = _RUNS if area.size <= _MOST_FOR_RUNS else 1
+    runs = min(max(_RUNS_TIMES_VERTICES // area.size, 1), _MOST_RUNS)
     recombine = runs > 1 and not on_streets
 
     def run(number: int, progress: Progress) -> _Run:

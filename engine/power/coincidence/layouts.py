@@ -1,7 +1,6 @@
 """First layouts, each an array of parents with -1 for the transformer."""
 
 import heapq
-import math
 from collections.abc import Callable
 from functools import wraps
 from typing import TypeVar
@@ -15,18 +14,18 @@ from engine.power.coincidence.model import Case
 from engine.study.progress import Progress
 
 Answer = TypeVar("Answer")
+_SHRINKING = 0.6
 
 
-def per_area(work: Callable[..., Answer]) -> Callable[..., Answer]:
+def per_area(work: Callable[[Area], Answer]) -> Callable[[Area], Answer]:
     """Remembers answers for as long as their area lives, since all its scenarios need the same."""
-    known: WeakKeyDictionary[Area, dict[tuple[int, ...], Answer]] = WeakKeyDictionary()
+    known: WeakKeyDictionary[Area, Answer] = WeakKeyDictionary()
 
     @wraps(work)
-    def remembered(area: Area, *arguments: int) -> Answer:
-        answers = known.setdefault(area, {})
-        if arguments not in answers:
-            answers[arguments] = work(area, *arguments)
-        return answers[arguments]
+    def remembered(area: Area) -> Answer:
+        if area not in known:
+            known[area] = work(area)
+        return known[area]
 
     return remembered
 
@@ -81,20 +80,26 @@ def spanning_tree(area: Area) -> Ints:
     return prim(area.length_m)
 
 
-@per_area
-def limited_feeders(area: Area, most: int) -> Ints:
-    return esau_williams(area.length_m, most)
+def feasible_feeders(case: Case, progress: Progress) -> Ints:
+    """Esau-Williams with feeders as large as capacity allows, and smaller ones where those fail.
 
-
-def first_feasible(case: Case, most: int, progress: Progress) -> Ints:
-    """Esau-Williams with feeders of `most` homes, halved until it is feasible or the star."""
-    while most > 1:
-        parent = limited_feeders(case.area, most)
-        if case.feasible(parent):
-            return parent
+    It ends in a feasible layout if there is any, since a home alone gets the straight line.
+    """
+    length, parent = case.area.length_m, star(case.area.size)
+    failing, most = np.arange(case.area.size), most_homes_on_a_feeder(case)
+    while most > 1 and len(failing) > 1:
         progress.check()
-        most = math.ceil(most / 2)
-    return star(case.area.size)
+        among = length if len(failing) == len(length) else length[np.ix_(failing, failing)]
+        parent[failing[1:]] = failing[esau_williams(among, most)[1:]]
+        tree = case.tree(parent)
+        option = case.strongest(tree)
+        hot = tree.flow_kw > case.net.capacity[option]
+        low = case.drops_pct(tree, option) > case.catalogue.max_drop_pct
+        in_failing_feeder = (tree.behind(hot | low) > 0)[tree.feeders()]
+        failing = np.r_[0, tree.vertex[in_failing_feeder]]
+        parent[failing[1:]] = 0
+        most = int(_SHRINKING * min(most, len(failing) - 1))
+    return parent
 
 
 def most_homes_on_a_feeder(case: Case) -> int:

@@ -6,6 +6,7 @@ out one stretch of some chains, chosen so that the others join the junctions as 
 wherever a position is cut, none of it leads to a home, so none of it is dug.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -41,6 +42,7 @@ class Loops:
     left: Ints  # its parent if its chain is fed from the left there
     right: Ints
     position_m: list[Floats]  # per chain
+    homes_before: list[list[float]]  # per chain and position, the homes to the left of it
     choices: list[Choice]
 
     def layout(self, choice: Choice, low: Ints, high: Ints) -> tuple[Ints, Flags]:
@@ -48,6 +50,20 @@ class Loops:
         from_left = self.place < 2 * low[self.chain]
         from_right = self.place > 2 * high[self.chain]
         return np.where(from_left, choice.left, self.right), from_left | from_right
+
+    def halving(self, low: Ints, high: Ints) -> tuple[int, int] | None:
+        """The chain whose interval holds most homes, and the last position of their first half.
+
+        None if every interval is one position.
+        """
+        most, found = 0.0, None
+        for chain, (first, last) in enumerate(zip(low.tolist(), high.tolist(), strict=True)):
+            if first < last:
+                before = self.homes_before[chain]
+                if before[last] - before[first] > most:
+                    most = before[last] - before[first]
+                    found = chain, bisect_right(before, before[first] + most / 2) - 1
+        return found
 
 
 @per_area
@@ -59,9 +75,11 @@ def loops_of(area: Area) -> Loops | None:
         return None
     left, anchor = _strip_dead_ends(graph, area.size)
     right, chain, place = left.copy(), np.full(area.size, -1), np.zeros(area.size, np.int64)
-    loaded = np.bincount(anchor, area.is_home, area.size) > 0
+    homes = np.bincount(anchor, area.is_home, area.size)
+    loaded = homes > 0
     chains = list(_chains(graph))
     position_m: list[Floats] = []
+    homes_before = []
     for number, path in enumerate(chains):
         inner = np.array(path[1:-1], np.int64)
         left[inner], right[inner], chain[inner] = path[:-2], path[2:], number
@@ -69,6 +87,7 @@ def loops_of(area: Area) -> Loops | None:
         place[inner] = 2 * position[:-1] + loaded[inner]
         route_m = area.length_m[path[:-1], path[1:]]
         position_m.append(np.bincount(position, route_m).astype(float))
+        homes_before.append([0.0, *np.cumsum(homes[inner[loaded[inner]]]).tolist()])
 
     choices = []
     for cut in islice(_cuts(chains, (), loops), _MOST_CHOICES + 1):
@@ -83,7 +102,9 @@ def loops_of(area: Area) -> Loops | None:
         choices.append(Choice(low, high, parent))
     if len(choices) > _MOST_CHOICES:
         return None
-    return Loops(anchor, chain[anchor], place[anchor], left, right, position_m, choices)
+    return Loops(
+        anchor, chain[anchor], place[anchor], left, right, position_m, homes_before, choices
+    )
 
 
 def _strip_dead_ends(graph: nx.Graph, size: int) -> tuple[Ints, Ints]:

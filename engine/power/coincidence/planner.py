@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from engine.networks.arrays import Ints
 from engine.networks.homes.model import Homes
 from engine.power.coincidence import annealing, bounds, layouts, sizing, streets, subsets
 from engine.power.coincidence.catalogue import catalogue
@@ -62,13 +63,15 @@ def plan_area(
     """`best` solves the harshest demand first, and offers every design to all the others."""
     cables = catalogue(params, area.kv, 1 if area.ends is None else params.max_parallel)
     cases = [Case(area, cables, demand) for demand in demands]
+    # These come before any search, so that a time limit leaves no demand without its own.
+    starts = {case: first_layouts(case, progress) for case in cases if params.method == "best"}
     found: dict[Case, Found] = {}
     for done, case in enumerate(sorted(cases, key=lambda case: -case.flow_kw(area.peak_kw))):
         part = progress.part(done / len(cases), (done + 1) / len(cases))
         part.update(0)
         if params.method == "best":
-            offers = [one.design for one in found.values() if one.design]
-            found[case] = best(case, params, part, offers)
+            offers = [one.design.tree.parent for one in found.values() if one.design]
+            found[case] = best(case, params, part, starts[case] + offers)
         else:
             found[case] = by_publication(case, params, part)
     plans = []
@@ -88,15 +91,16 @@ def plan_area(
 
 
 def best(
-    case: Case, params: CoincidenceParams, progress: Progress, offers: Sequence[Design] = ()
+    case: Case, params: CoincidenceParams, progress: Progress, starts: Sequence[Ints] = ()
 ) -> Found:
     """A proof where one is within reach, and otherwise annealing and a lower bound."""
-    start = _first_design(case, offers, progress)
+    starts = starts or first_layouts(case, progress)
+    start = cheapest(*(sizing.ratio(case, parent) for parent in starts))
     found = Found(start, 0.0)
     if case.area.ends is not None:
         found = streets.by_intervals(case, start, progress)
     elif not start:
-        return Found(None, math.inf)  # the last start is the star, which does if anything does
+        return Found(None, math.inf)  # not even the star is feasible
     elif case.area.size <= subsets.MOST_VERTICES:
         quick = sizing.ratio(case, annealing.quick_search(case, start, params.seed, progress))
         found = subsets.by_subsets(case, cheapest(start, quick) or start, progress)
@@ -111,11 +115,13 @@ def best(
     return Found(design, max(found.bound, bounds.lower_bound(case, progress)))
 
 
-def _first_design(case: Case, offers: Sequence[Design], progress: Progress) -> Design | None:
+def first_layouts(case: Case, progress: Progress) -> list[Ints]:
     area = case.area
-    starts = [layouts.spanning_tree(area), *(offer.tree.parent for offer in offers)]
     if area.ends is None:
-        starts.append(layouts.first_feasible(case, layouts.most_homes_on_a_feeder(case), progress))
-    else:
-        starts += [layouts.prim(area.length_m, pull) for pull in _PULLS[1:]]
-    return cheapest(*(sizing.ratio(case, parent) for parent in starts))
+        return [layouts.spanning_tree(area), layouts.feasible_feeders(case, progress)]
+    return _street_layouts(area)
+
+
+@layouts.per_area
+def _street_layouts(area: Area) -> list[Ints]:
+    return [layouts.prim(area.length_m, pull) for pull in _PULLS]

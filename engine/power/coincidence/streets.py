@@ -23,8 +23,8 @@ from engine.power.coincidence.model import Case, Design, Found, cheapest, cost_o
 from engine.power.coincidence.relaxed_sizing import relaxation, relaxed_cost
 from engine.study.progress import Progress
 
-_MOST_WORK = 12_000_000  # boxes times vertices
-_MOST_BOXES, _MOST_LAYOUTS = 60_000, 400
+_MOST_WORK = 40_000_000  # boxes times vertices
+_MOST_BOXES, _MOST_LAYOUTS = 160_000, 400
 
 
 @dataclass(frozen=True, order=True)
@@ -59,14 +59,14 @@ def by_intervals(case: Case, known: Design | None, progress: Progress) -> Found:
         if sized == _MOST_LAYOUTS or progress.out_of_time():
             break
         top = heapq.heappop(queue)
-        chain = (top.high - top.low).argmax()
-        if top.low[chain] == top.high[chain]:
+        halving = loops.halving(top.low, top.high)
+        if halving is None:
             found = sizer.size(loops.layout(top.choice, top.low, top.high)[0])
             best = cheapest(best, found.design)
             sized_bound = min(sized_bound, found.bound)
             sized += 1
             continue
-        middle = (top.low[chain] + top.high[chain]) // 2
+        chain, middle = halving
         up_to_middle, after_middle = top.high.copy(), top.low.copy()
         up_to_middle[chain], after_middle[chain] = middle, middle + 1
         heapq.heappush(queue, box(top.choice, top.low, up_to_middle, top.bound))

@@ -55,6 +55,11 @@ class CutModel:
         for site in np.eye(len(case.km), dtype=bool):
             self.cuts += [Cut(site, unit[-1] / 2)] * case.two_neighbours + self._cuts_at(site)
 
+    def offer(self, design: Ints) -> None:
+        """Keep a safe design if it is the cheapest so far."""
+        if cost(self.case, design) < cost(self.case, self.best):
+            self.best = design
+
     def _need(self, inside: Flags) -> float:
         return float(
             -min(self.case.surplus_mva[inside].sum(), self.case.surplus_mva[~inside].sum())
@@ -205,6 +210,7 @@ class CutModel:
         case = self.case
         # A link that would lift the bound past the best design is in no cheaper one.
         self.active |= self.bound + self.reduced.min(axis=1) < cost(case, self.best)
+        self.active |= self.best.any(axis=2)[self.first, self.second]
         for done in range(_MOST_MIP_ROUNDS):
             if is_proven(cost(case, self.best), self.bound) or progress.out_of_time():
                 return
@@ -215,7 +221,7 @@ class CutModel:
                 return
             design = no_cables(case)
             design[self.first, self.second] = design[self.second, self.first] = cables.round()
-            self.best = min(self.best, made_safe(case, design), key=lambda one: cost(case, one))
+            self.offer(made_safe(case, design))
             faults = [find_fault(case, design, site) for site in range(len(case.km))]
             if faults[0][0] == kernels.SAFE or found.status != "optimal":
                 return

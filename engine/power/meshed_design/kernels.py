@@ -20,17 +20,22 @@ from engine.networks.arrays import Flags, Floats, Ints
 from engine.power.meshed_design.inputs import Case
 
 SAFE, SHORT, APART, LONELY = 0, 1, 2, 3  # what `fault` finds
+_TOO_DEAR = 4
+_NONE = -1  # in place of the type of a cable that is replaced
 _TINY = 1e-7
 _NOISE = 0.6  # by how much a repair may misjudge prices, so that it tries other cables
 # For kernels that allocate nothing. Counting references to all of a Net's arrays at every call
 # would take most of the time.
 _in_place = njit(cache=True, nogil=True, _nrt=False)  # type: ignore[call-overload]
+_CUTS_PER_SITE = 64
+_TWO_JOBS = 0.5  # the weight of a link that also gives its far end a second neighbour
 
 
 class Net(NamedTuple):
     """A design being changed, with a flow that is kept from one test to the next."""
 
     design: Ints
+    cost: Floats  # one number
     capacity: Floats
     largest: Floats  # the biggest single cable on each link
     flow: Floats  # from row to column; antisymmetric
@@ -43,12 +48,24 @@ class Net(NamedTuple):
     queue: Ints
     towards: Ints
     nearest: Ints  # for each site, all sites by rising distance
+    weak_cuts: Flags  # rows of `inside` that once kept a link from being lightened
+    score_per_km: Floats  # scratch, by the new and the replaced type
+
+
+class Reach(NamedTuple):
+    """How far one rebuild goes."""
+
+    torn: int  # the most sites whose links are torn up
+    tested: int  # the sites around a change whose links are tested first
+    pruned: float  # the most that pruning is hoped to save, in mean costs per site
+    grafted: float  # the share of rebuilds that copy a region from another run
 
 
 def empty_net(case: Case) -> Net:
     n = len(case.km)
     return Net(
         design=np.zeros_like(case.existing),
+        cost=np.zeros(1),
         capacity=np.zeros((n, n)),
         largest=np.zeros((n, n)),
         flow=np.zeros((n, n)),
@@ -61,6 +78,8 @@ def empty_net(case: Case) -> Net:
         queue=np.zeros(n, np.int64),
         towards=np.zeros(n, np.int64),
         nearest=np.argsort(case.km, axis=1, kind="stable"),
+        weak_cuts=np.zeros((_CUTS_PER_SITE * n, n), bool),
+        score_per_km=np.zeros((case.types, case.types + 1)),
     )
 
 
@@ -83,6 +102,7 @@ def _change(case: Case, net: Net, i: int, j: int, kind: int, cables: int) -> Non
     """Add or remove cables, and bring the link's capacity and its sites' neighbours up to date."""
     net.design[i, j, kind] += cables
     net.design[j, i, kind] += cables
+    net.cost[0] += cables * case.km[i, j] * case.price[kind]
     net.touched[i] = net.touched[j] = True
     capacity = largest = 0.0
     for k in range(len(case.capacity_mva)):
@@ -213,61 +233,110 @@ def _bought(net: Net, i: int, j: int) -> int:
 
 
 @_in_place
+def _cut_figures(case: Case, net: Net, inside: Flags) -> tuple[float, float, float]:
+    """What a group of sites needs, the capacity into it, and the largest cable of that."""
+    need = across = largest = 0.0
+    for site in range(len(inside)):
+        if inside[site]:
+            need -= case.surplus_mva[site]
+            for place in range(net.degree[site]):
+                other = net.neighbours[site, place]
+                if not inside[other]:
+                    across += net.capacity[site, other]
+                    largest = max(largest, net.largest[site, other])
+    return need, across, largest
+
+
+@_in_place
+def _score_per_km(case: Case, new: int, old: int, lack: float, largest: float) -> float:
+    """What it would cost to make up a cut's lack by this step alone, repeated."""
+    size = case.capacity_mva[new]
+    extra = size - (0.0 if old == _NONE else case.capacity_mva[old])
+    price = case.price[new] - (0.0 if old == _NONE else case.price[old])
+    # A new largest cable is the one that fails, but it prepares for a second.
+    gain = max(extra - max(size - largest, 0.0), 0.5 * extra, _TINY)
+    return price * max(lack / gain, 1.0)
+
+
+@_in_place
 def _strengthen(case: Case, net: Net, found: int, noise: float) -> bool:
     """Buy or enlarge the cable across the faulty cut that does most for its price."""
-    n, sizes = len(net.degree), case.capacity_mva
-    need = across = largest = 0.0
-    for i in range(n):
-        if net.inside[i]:
-            need -= case.surplus_mva[i]
-            for place in range(net.degree[i]):
-                j = net.neighbours[i, place]
-                if not net.inside[j]:
-                    across, largest = across + net.capacity[i, j], max(largest, net.largest[i, j])
+    n = len(net.degree)
+    need, across, largest = _cut_figures(case, net, net.inside)
     lack = max(need - across + largest, _TINY) if found == SHORT else _TINY
+    new_link_per_km = np.inf
+    for new in range(case.types):
+        for old in range(_NONE, new):
+            net.score_per_km[new, old] = _score_per_km(case, new, old, lack, largest)
+        new_link_per_km = min(new_link_per_km, net.score_per_km[new, _NONE])
 
-    least, choice, lowest_price = np.inf, (0, 0, 0, 0), np.inf
-    for k in range(case.types):
-        lowest_price = min(lowest_price, case.price[k])
+    least, choice = np.inf, (0, 0, 0, 0)
     for i in range(n):
-        for j in range(n if net.inside[i] else 0):
-            if net.inside[j] or not case.allowed[i, j] or (found == LONELY and net.capacity[i, j]):
+        if not net.inside[i]:
+            continue
+        # First the site's own links, and then new ones for as long as they are short enough.
+        for place in range(-net.degree[i], n):
+            is_new = place >= 0
+            j = net.nearest[i, place] if is_new else net.neighbours[i, -1 - place]
+            if is_new and _TWO_JOBS * case.km[i, j] * new_link_per_km >= least:
+                break
+            if net.inside[j] or not case.allowed[i, j]:
                 continue
-            # A link that also gives its far end a second neighbour does two jobs.
-            two_jobs = case.two_neighbours and net.degree[j] < 2 and not net.capacity[i, j]
-            km = (case.km[i, j] + _TINY) * (0.5 if two_jobs else 1.0)
-            if not net.capacity[i, j] and km * lowest_price >= least:
+            if (is_new and net.capacity[i, j]) or (found == LONELY and not is_new):
+                continue
+            km = case.km[i, j] + _TINY
+            if is_new and case.two_neighbours and net.degree[j] < 2:
+                km *= _TWO_JOBS
+            if is_new and km * new_link_per_km >= least:
                 continue
             km *= 1 + noise * np.random.random()
+            is_full = _bought(net, i, j) >= case.most
             for new in range(case.types):
-                for old in range(-1, new):  # -1: one more cable, in place of none
-                    if net.design[i, j, old] == 0 if old >= 0 else _bought(net, i, j) >= case.most:
-                        continue
-                    extra = sizes[new] - (sizes[old] if old >= 0 else 0.0)
-                    # A new largest cable is the one that fails, but it prepares for a second.
-                    gain = max(extra - max(sizes[new] - largest, 0.0), 0.5 * extra, _TINY)
-                    price = case.price[new] - (case.price[old] if old >= 0 else 0.0)
-                    score = km * price * max(lack / gain, 1.0)
-                    score *= 1 + 0.3 * noise * np.random.random()
-                    if score < least:
-                        least, choice = score, (i, j, new, old)
+                for old in range(_NONE, new):
+                    possible = not is_full if old == _NONE else net.design[i, j, old] > 0
+                    score = km * net.score_per_km[new, old]
+                    if possible and score < least:
+                        score *= 1 + 0.3 * noise * np.random.random()
+                        if score < least:
+                            least, choice = score, (i, j, new, old)
     if least == np.inf:
         return False
     i, j, new, old = choice
     _change(case, net, i, j, new, 1)
-    if old >= 0:
+    if old != _NONE:
         _change(case, net, i, j, old, -1)
     return True
 
 
 @_in_place
-def repair(case: Case, net: Net, centre: int, nearby: int, noise: float) -> int:
-    """Add cables until `fault` would find none. Returns SAFE, or a fault that no cable can mend."""
+def repair(case: Case, net: Net, centre: int, nearby: int, noise: float, ceiling: float) -> int:
+    """Add cables until `fault` would find none, and then return SAFE.
+
+    It gives up at a fault that no cable can mend, or once the design costs more than `ceiling`.
+    """
     net.tested.fill(False)  # more cables spoil no link, so each is tested until it passes once
-    while True:
+    while net.cost[0] <= ceiling:
         found = _next_fault(case, net, centre, nearby, np.random.randint(nearby))
         if found == SAFE or not _strengthen(case, net, found, noise):
             return found
+    return _TOO_DEAR
+
+
+@_in_place
+def _too_light(case: Case, net: Net, i: int, j: int, nearby: int) -> bool:
+    """Whether a rule is broken, now that a link is lighter.
+
+    The cut that showed it the last time usually does again, and is much quicker to test.
+    """
+    known = net.weak_cuts[(i * (len(net.degree) + 1) + j) % len(net.weak_cuts)]
+    need, across, largest = _cut_figures(case, net, known)
+    if need > across - largest + _TINY * len(known):
+        return True
+    found = fault(case, net, i, nearby)
+    if found == SHORT:
+        for site in range(len(known)):
+            known[site] = net.inside[site]
+    return found != SAFE
 
 
 @_in_place
@@ -282,7 +351,7 @@ def _lighten(case: Case, net: Net, i: int, j: int, nearby: int) -> None:
             if new >= 0:
                 _change(case, net, i, j, new, 1)
             _change(case, net, i, j, old, -1)
-            if fault(case, net, i, nearby):
+            if _too_light(case, net, i, j, nearby):
                 _change(case, net, i, j, old, 1)
                 if new >= 0:
                     _change(case, net, i, j, new, -1)
@@ -306,17 +375,6 @@ def prune(case: Case, net: Net, nearby: int) -> None:
         _lighten(case, net, i, j, nearby)
 
 
-@_in_place
-def _cost(case: Case, net: Net) -> float:
-    total = 0.0
-    for i in range(len(net.degree)):
-        for place in range(net.degree[i]):
-            for k in range(case.types):
-                j = net.neighbours[i, place]
-                total += case.km[i, j] * case.price[k] * net.design[i, j, k]
-    return total / 2
-
-
 @njit(cache=True, nogil=True)
 def _copy(source: Ints, target: Ints) -> None:
     flat_source, flat_target = source.ravel(), target.ravel()
@@ -325,10 +383,10 @@ def _copy(source: Ints, target: Ints) -> None:
 
 
 @_in_place
-def _tear_up(case: Case, net: Net, centre: int) -> None:
+def _tear_up(case: Case, net: Net, centre: int, most: int) -> None:
     """Remove some links of the sites around `centre`, and at times lay a random link."""
     random, n = np.random.random, len(net.degree)
-    reach = 2 + int(10 * random() ** 2)
+    reach = 2 + int((most - 1) * random() ** 2)
     share = 0.2 + 0.6 * random()
     for rank in range(min(reach, n)):
         i = net.nearest[centre, rank]
@@ -342,34 +400,52 @@ def _tear_up(case: Case, net: Net, centre: int) -> None:
         _change(case, net, centre, other, int(case.types * random()), 1)
 
 
+@_in_place
+def _graft(case: Case, net: Net, centre: int, donor: Ints) -> None:
+    """Give up to half of all sites, those around `centre`, the links of another design."""
+    n = len(net.degree)
+    for rank in range(1 + int(n / 2 * np.random.random())):
+        i = net.nearest[centre, rank]
+        for j in range(n):
+            for kind in range(case.types):
+                if donor[i, j, kind] != net.design[i, j, kind]:
+                    _change(case, net, i, j, kind, donor[i, j, kind] - net.design[i, j, kind])
+
+
 @njit(cache=True, nogil=True)
 def rebuild(
-    case: Case, net: Net, best: Ints, best_cost: float, nearby: int, heat: Floats, seed: int
+    case: Case, net: Net, best: Ints, best_cost: float, donors: Ints, reach: Reach, heat: Floats, seed: int
 ) -> float:
-    """One rebuild per temperature in `heat`. Keeps the cheapest in `best`; returns its cost."""
+    """One rebuild per temperature in `heat`. Keeps the cheapest in `best`; returns its cost.
+
+    `donors` are the designs of all runs, from which some rebuilds take their links.
+    """
     np.random.seed(seed)
-    current, current_cost = net.design.copy(), _cost(case, net)
-    n = len(net.degree)
-    nearby = min(nearby, n)
+    n, nearby = len(net.degree), min(reach.tested, len(net.degree))
+    current, current_cost = net.design.copy(), net.cost[0]
     for temperature in heat:
         net.touched.fill(False)
         centre = np.random.randint(n)
-        _tear_up(case, net, centre)
+        if np.random.random() < reach.grafted:
+            _graft(case, net, centre, donors[np.random.randint(len(donors))])
+        else:
+            _tear_up(case, net, centre, reach.torn)
         limit = current_cost - temperature * np.log(1 - np.random.random())
-        if repair(case, net, centre, nearby, _NOISE) == SAFE:
+        ceiling = limit + reach.pruned * current_cost / n
+        accepted = False
+        if repair(case, net, centre, nearby, _NOISE, ceiling) == SAFE:
             prune(case, net, nearby)
-            cost = _cost(case, net)
-            promising = cost <= limit and abs(cost - current_cost) > _TINY
-            if promising and repair(case, net, centre, n, _NOISE) == SAFE:
-                cost = _cost(case, net)
-                if cost <= limit:
-                    current_cost = cost
-                    _copy(net.design, current)
-                    if cost < best_cost - _TINY:
-                        best_cost = cost
-                        _copy(current, best)
-                    continue
-        load(case, net, current)
+            if abs(net.cost[0] - current_cost) > _TINY * current_cost:
+                accepted = repair(case, net, centre, n, _NOISE, limit) == SAFE
+        if accepted:
+            current_cost = net.cost[0]
+            _copy(net.design, current)
+            if current_cost < best_cost - _TINY:
+                best_cost = current_cost
+                _copy(current, best)
+        else:
+            load(case, net, current)
+            net.cost[0] = current_cost  # so that rounding errors do not pile up
     return best_cost
 
 

@@ -10,9 +10,16 @@ from engine.power.meshed_design.params import MeshParams
 from engine.power.meshed_design.published.methods import annealed, under_reserve_model
 from engine.power.meshed_design.published.reserve_model import with_reserve
 from engine.problems import listing
+from engine.study.parallel import in_parallel
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import count, number
+from engine.tolerance import is_proven
+
+_SMALL_SITES = 16
+_WALKERS_TIMES_SITES, _MOST_WALKERS = 900, 36
+# From further off, the integer programme neither closes the gap nor finds a better design.
+_PROVABLE_GAP = 0.05
 
 
 def design_for(sites: Sites, case: Case, params: MeshParams, progress: Progress) -> Found | Outcome:
@@ -48,17 +55,37 @@ def _why_none(sites: Sites, case: Case, error: rebuild.NoDesign) -> str:
 
 
 def _under_n1(case: Case, producer: Flags, params: MeshParams, progress: Progress) -> Found:
-    searching, sites = progress.part(0, 0.5), len(producer)
     if params.method == "best":
-        design = rebuild.search(case, params.rebuilds_per_site * sites, params.seed, searching)
-    else:
-        starts = annealed(case, producer, params, searching) or [no_cables(case)]
-        fitting = (
-            one * (case.allowed & (one.sum(axis=2) <= case.most))[:, :, None] for one in starts
-        )
-        design = min((rebuild.made_safe(case, one) for one in fitting), key=lambda d: cost(case, d))
+        return _best(case, params, progress)
+    starts = annealed(case, producer, params, progress.part(0, 0.7)) or [no_cables(case)]
+    fitting = (one * (case.allowed & (one.sum(axis=2) <= case.most))[:, :, None] for one in starts)
+    design = min((rebuild.made_safe(case, one) for one in fitting), key=lambda d: cost(case, d))
     model = CutModel(case, design)
-    model.tighten(progress.part(0.5, 0.75))
-    if params.method == "best" and sites <= params.exact_up_to:
-        model.prove(params.max_nodes, progress.part(0.75, 1))
+    model.tighten(progress.part(0.7, 1))
+    return Found(design, model.bound)
+
+
+def _best(case: Case, params: MeshParams, progress: Progress) -> Found:
+    """A small case is tried for a proof after one run. Any other gets many runs first."""
+    sites, start = len(case.km), rebuild.made_safe(case, no_cables(case))
+    rebuilds = params.rebuilds_per_site * sites
+    model, small = CutModel(case, start), sites <= _SMALL_SITES
+
+    def many_runs(progress: Progress) -> None:
+        walkers = min(max(_WALKERS_TIMES_SITES // sites, 2), _MOST_WALKERS)
+        model.offer(rebuild.search(case, start, walkers, rebuilds, params.seed, progress))
+
+    if small:
+        model.offer(rebuild.search(case, start, 1, rebuilds, params.seed, progress.part(0, 0.1)))
+        model.tighten(progress.part(0.1, 0.2))
+    else:
+        # The linear programme does not read the best design, so the two can run side by side.
+        side_by_side = [model.tighten, many_runs]
+        in_parallel(lambda work, part: work(part), side_by_side, progress.part(0, 0.8))
+    within_reach = small or model.bound >= (1 - _PROVABLE_GAP) * cost(case, model.best)
+    asked_for = params.max_nodes > MeshParams().max_nodes
+    if sites <= params.exact_up_to and (within_reach or asked_for):
+        model.prove(params.max_nodes, progress.part(0.2, 0.6) if small else progress.part(0.8, 1))
+    if small and not is_proven(cost(case, model.best), model.bound):
+        many_runs(progress.part(0.6, 1))
     return Found(model.best, model.bound)

@@ -1,15 +1,21 @@
 """The search that always holds a design which survives any one failure."""
 
+from dataclasses import dataclass
+from functools import partial
+
 import numpy as np
 
-from engine.networks.arrays import Flags, Ints
+from engine.networks.arrays import Flags, Floats, Ints
 from engine.power.meshed_design import kernels
-from engine.power.meshed_design.design import cost, no_cables
+from engine.power.meshed_design.design import cost
 from engine.power.meshed_design.inputs import Case
+from engine.study.parallel import in_parallel
 from engine.study.progress import Progress
 
-_SLICE = 100
-_NEARBY = 16  # sites around a change whose links are tested first
+_WORK_PER_SLICE = 6000  # rebuilds times sites, between two looks at the clock
+_STAGES = 12
+_RESTARTED = 0.25  # the share of runs, after each stage
+_REACH = kernels.Reach(torn=7, tested=16, pruned=1.7, grafted=0.05)
 # Temperatures, as shares of the mean cost per site.
 _HOT, _COLD = 0.5, 0.02
 
@@ -42,25 +48,57 @@ def made_safe(case: Case, design: Ints) -> Ints:
     """The design with cables added until all rules hold, and then the needless ones dropped."""
     net = _loaded(case, with_forced(case, design))
     kernels.reseed(0)
-    if fault := kernels.repair(case, net, 0, len(design), 0.0):
+    if fault := kernels.repair(case, net, 0, len(design), 0.0, np.inf):
         raise NoDesign(fault, net.inside)
     net.touched.fill(True)
     kernels.prune(case, net, len(design))
     return net.design
 
 
-def search(case: Case, rebuilds: int, seed: int, progress: Progress) -> Ints:
-    best = made_safe(case, no_cables(case))
-    net, least = _loaded(case, best), cost(case, best)
+@dataclass(eq=False)
+class _Walker:
+    """One annealing run: the design that it holds, and the cheapest that it has held."""
+
+    net: kernels.Net
+    best: Ints
+    least: float
+    seeds: np.random.Generator
+
+    def walk(self, progress: Progress, case: Case, donors: Ints, heat: Floats) -> None:
+        """One rebuild for each temperature."""
+        step = max(_WORK_PER_SLICE // len(case.km), 1)
+        for done in range(0, len(heat), step):
+            if progress.out_of_time():
+                return
+            seed = int(self.seeds.integers(2**31))
+            part = heat[done : done + step]
+            self.least = kernels.rebuild(case, self.net, self.best, self.least, donors, _REACH, part, seed)
+
+
+def search(
+    case: Case, start: Ints, walkers: int, rebuilds: int, seed: int, progress: Progress
+) -> Ints:
+    """The best of several runs from a safe design, with this many rebuilds each.
+
+    Short runs differ by several percent, so many of them beat one long one. Runs copy regions
+    from each other, and after each stage of the cooling the dearest start again from the cheapest.
+    """
+    least = cost(case, start)
     heat = least / len(case.km) * np.geomspace(_HOT, _COLD, rebuilds)
-    seeds = np.random.default_rng(seed)
-    for done in range(0, rebuilds, _SLICE):
-        progress.update(done / rebuilds, "Laying cables anew")
+    team = [
+        _Walker(_loaded(case, start), start.copy(), least, np.random.default_rng([seed, number]))
+        for number in range(walkers)
+    ]
+    for stage, part in enumerate(np.array_split(heat, _STAGES)):
+        progress.update(stage / _STAGES, "Laying cables anew")
         if progress.out_of_time():
             break
-        part = heat[done : done + _SLICE]
-        least = kernels.rebuild(case, net, best, least, _NEARBY, part, int(seeds.integers(2**31)))
-    return best
+        donors = np.array([walker.net.design for walker in team])
+        in_parallel(partial(_Walker.walk, case=case, donors=donors, heat=part), team, progress.silent())
+        team.sort(key=lambda walker: cost(case, walker.net.design))
+        for rank in range(int(_RESTARTED * walkers)):
+            kernels.load(case, team[-1 - rank].net, team[rank].net.design)
+    return min(team, key=lambda walker: walker.least).best
 
 
 def growth_margin_pct(case: Case, design: Ints) -> float:

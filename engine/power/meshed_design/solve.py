@@ -22,7 +22,8 @@ def warm_up() -> None:
     apart, ones = ~np.eye(3, dtype=bool), np.ones(3)
     cables = np.zeros((3, 3, 1), np.int64)
     case = Case(1.0 * apart, ones, ones, ones[:1], ones[:1], 1, cables, apart, apart, 1, True, True)
-    rebuild.find_fault(case, rebuild.search(case, 1, 0, Progress()))
+    start = rebuild.made_safe(case, cables)
+    rebuild.find_fault(case, rebuild.search(case, start, 1, 1, 0, Progress()))
 
 
 def solve(sites: Sites, params: MeshParams, progress: Progress) -> Outcome:

@@ -94,10 +94,11 @@ def greedy(length: Floats) -> Ints:
 
 def ladder(case: Case) -> Ints:
     """The spanning tree if it is feasible, else Esau-Williams with ever smaller feeders."""
-    spanning = layouts.spanning_tree(case.area)
-    if case.feasible(spanning):
-        return spanning
-    return layouts.first_feasible(case, math.ceil(case.area.size / 2), Progress())
+    parent, most = layouts.spanning_tree(case.area), case.area.size
+    while most > 1 and not case.feasible(parent):
+        most = math.ceil(most / 2)
+        parent = layouts.esau_williams(case.area.length_m, most)
+    return parent
 
 
 STARTS: dict[str, Callable[[Case], Ints]] = {
@@ -105,7 +106,7 @@ STARTS: dict[str, Callable[[Case], Ints]] = {
     "mst": lambda case: layouts.spanning_tree(case.area),
     "star": lambda case: star(case.area.size),
     "greedy": lambda case: greedy(case.area.length_m),
-    "esau_williams": lambda case: layouts.limited_feeders(
-        case.area, layouts.most_homes_on_a_feeder(case)
+    "esau_williams": lambda case: layouts.esau_williams(
+        case.area.length_m, layouts.most_homes_on_a_feeder(case)
     ),
 }
