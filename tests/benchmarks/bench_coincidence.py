@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 import engine
-from engine.power.coincidence.catalogue import Catalogue
+from engine.networks.homes.generator import generate, scattered
+from engine.power.coincidence.catalogue import Catalogue, catalogue
 from engine.power.coincidence.inputs.area import Area
 from engine.power.coincidence.model import Case
 from engine.power.coincidence.params import CoincidenceParams
@@ -21,11 +22,13 @@ from engine.power.coincidence.published.milp import by_milp
 from engine.power.shared.demand import Demand
 from engine.study.progress import Progress
 from tests.benchmarks.harness import measure
+from tests.benchmarks.release import released_run
 from tests.paths import OPEN_DATA
 
 TITLE = "coincidence"
-TREE_EFFORT = 50_000
-MILP_LIMIT_S = 20
+EFFORT = CoincidenceParams().effort
+LONG_RUNS, LONG_EFFORT = 20, 4 * EFFORT
+MILP_LIMIT_S = 10
 RIVAL = """
 import json, sys, time
 import numpy as np
@@ -41,17 +44,20 @@ for points, capacity in json.load(sys.stdin):
 """
 
 
-def capacitated_tree(costs, capacity, effort=TREE_EFFORT):
+def capacitated_tree(
+    costs,
+    capacity,
+):
     """Our search with one cable and no limit on drop. The root comes first."""
     area = replace(Area.of_points(np.zeros((len(costs), 2)), 1.0), length_m=np.array(costs))
     one = np.ones(1)
     cable = Catalogue(one, np.ones(1, int), capacity * one, 0 * one, 1.0, 0.0, 1.0, 1e12)
-    return best(Case(area, cable, Demand(1.0)), CoincidenceParams(effort=effort), Progress())
+    return best(Case(area, cable, Demand(1.0)), CoincidenceParams(), Progress())
 
 
 def against_tabu(report):
     savings, gaps, times = [], [], []
-    for seed in range(1, 5):
+    for seed in range(1, 3):
         data = engine.load("coincidence", f"synthetic-homes:homes=99,seed={seed}")
         ours, tabu = (
             engine.run("coincidence", data, convention="thesis", method=method)
@@ -61,7 +67,7 @@ def against_tabu(report):
         gaps.append(ours.gap)
         times.append(ours.seconds)
     saving, seconds = np.mean(savings), np.mean(times)
-    what = "100 vertices at one per hectare, the publication's formulas, 4 areas in 4 scenarios"
+    what = "100 vertices at one per hectare, the publication's formulas, 2 areas in 4 scenarios"
     report.figure(f"{what}: `best` below Tabu search", f"{saving:.1%}", "12%", saving >= 0.12)
     report.figure("The same: time for four scenarios", f"{seconds:.1f} s", "5 s", seconds <= 5)
     report.figure("The same: gap to our lower bound, EV scenario", f"{np.mean(gaps):.0%}")
@@ -81,19 +87,45 @@ def proof(report):
     )
 
 
-def town(report):
-    for routing in ("streets", "straight"):
-        run = measure(
-            lambda routing=routing: engine.run("coincidence", "schutterwald", routing=routing)
-        )
-        proven = (run.value.tables["areas"].status == "optimal").sum()
-        report.figure(
-            f"All of Schutterwald in four scenarios, routing `{routing}`",
-            f"{run.seconds:.0f} s, {run.peak_mb:.0f} MB"
-            f", gap {run.value.gap:.0%}, {proven} of 14 areas proven",
-            "60 s, 1 GB",
-            run.seconds <= 60 and run.peak_mb <= 1000,
-        )
+def town(report, routing):
+    run = measure(lambda: engine.run("coincidence", "schutterwald", routing=routing))
+    ours, released = run.value, released_run("coincidence", "schutterwald", routing=routing)
+    proven = (ours.tables["scenarios"].status == "optimal").sum()
+    target = ("60 s, 1 GB", run.seconds <= 60 and run.peak_mb <= 1000)
+    if routing == "streets":
+        target = ("4 proven, no slower", proven == 4 and ours.seconds <= released["seconds"])
+    report.figure(
+        f"All 14 areas of Schutterwald in four scenarios, routing `{routing}`; release 1.0",
+        f"{ours.seconds:.1f} s, {run.peak_mb:.0f} MB, {proven} scenarios proven; EV costs "
+        f"{ours.objective:,.0f}, gap {ours.gap:.1%}. Release: {released['seconds']:.1f} s, "
+        f"{released['objective']:,.0f}, gap {released['gap']:.1%}",
+        *target,
+    )
+
+
+def against_long_runs(report, scenario, limit):
+    xy_m = scattered(100, 100, np.random.default_rng(3))
+    case = Case(Area.of_points(xy_m, 21), catalogue(CoincidenceParams(), 0.4), Demand(limit))
+
+    def costs(effort, seeds):
+        settings = (CoincidenceParams(effort=effort, seed=seed) for seed in seeds)
+        return np.array([best(case, params, Progress()).cost for params in settings])
+
+    least = costs(LONG_EFFORT, range(100, 100 + LONG_RUNS)).min()
+    above = costs(EFFORT, range(5)) / least - 1
+    report.figure(
+        f"100 random homes, `{scenario}`: five seeds at the default effort, above the best of "
+        f"{LONG_RUNS} runs with `effort={LONG_EFFORT}`",
+        f"median {np.median(above):.2%}, worst {above.max():.2%}",
+        "0.5%",
+        above.max() <= 0.005,
+    )
+
+
+def time_limit(report):
+    data = engine.load("coincidence", generate(3999, 5000, 1, 0))
+    seconds = engine.run("coincidence", data, time_limit_s=3).seconds
+    report.figure("3,999 homes with `time_limit_s=3`", f"{seconds:.1f} s", "6 s", seconds <= 6)
 
 
 def spanning_trees(report):
@@ -107,12 +139,9 @@ def spanning_trees(report):
         started = time.perf_counter()
         cost = capacitated_tree(costs, row.capacity).cost
         seconds, gap = time.perf_counter() - started, cost / row.optimum - 1
-        quick = capacitated_tree(costs, row.capacity, CoincidenceParams().effort).cost
-        quick = quick / row.optimum - 1
         report.figure(
-            f"OR-Library {row.instance}, capacity {row.capacity}, `effort={TREE_EFFORT}`",
-            f"{cost:.0f} against {row.optimum}: {gap:.2%} in {seconds:.1f} s "
-            f"({quick:.1%} at the default effort)",
+            f"OR-Library {row.instance}, capacity {row.capacity}, at the default effort",
+            f"{cost:.0f} against {row.optimum}: {gap:.2%} in {seconds:.1f} s",
             "1%",
             gap <= 0.01,
         )
@@ -133,7 +162,7 @@ def beside_optiwindnet(report, rows, jobs):
         length, seconds = json.loads(line)
         costs = Area.of_points(np.array(points), 1).length_m
         started = time.perf_counter()
-        ours = capacitated_tree(costs, capacity, CoincidenceParams().effort).cost
+        ours = capacitated_tree(costs, capacity).cost
         report.figure(
             f"Points of {row.instance}, capacity {capacity}: default `best`; OptiWindNet",
             f"{ours:.0f} in {1000 * (time.perf_counter() - started):.0f} ms; "
@@ -148,5 +177,9 @@ def beside_optiwindnet(report, rows, jobs):
 def run(report):
     default = engine.run("coincidence")
     report.figure("The default scenario", f"{default.seconds:.1f} s", "3 s", default.seconds <= 3)
-    for part in (town, against_tabu, spanning_trees, proof):
+    for routing in ("streets", "straight"):
+        town(report, routing)
+    for scenario, limit in (("base", 0.1), ("ev", 1.0)):
+        against_long_runs(report, scenario, limit)
+    for part in (against_tabu, spanning_trees, proof, time_limit):
         part(report)

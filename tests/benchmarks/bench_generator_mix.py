@@ -22,3 +22,10 @@ def run(report):
         figure = f"{timed.seconds:.1f} s, {timed.peak_mb:.0f} MB; gap {timed.value.gap:.2%}"
         met = timed.seconds <= 10 and timed.peak_mb <= 1000 and timed.value.gap <= 0.005
         report.figure(what, figure, *(() if values else ("about 10 s, 1 GB; 0.5%", met)))
+    limited = engine.run("generator-mix", battery=True, period="year", time_limit_s=3)
+    report.figure(
+        "The whole year with a battery and `time_limit_s=3`",
+        f"{limited.seconds:.1f} s, for a mix that leaves {limited.objective:,.0f} kWh of loss",
+        "6 s",
+        limited.seconds <= 6,
+    )

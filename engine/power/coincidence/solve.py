@@ -15,8 +15,10 @@ from engine.power.coincidence.inputs.area import Area, transformers
 from engine.power.coincidence.params import CoincidenceParams
 from engine.power.coincidence.planner import Plan, plan_all, plan_area
 from engine.power.shared.demand import Demand, fitted_limit, measured_factors
+from engine.power.shared.gaps import wide_gap_warnings
 from engine.study.progress import Progress
 from engine.study.result import Outcome
+from engine.study.words import money
 
 
 def solve(homes: Homes, params: CoincidenceParams, progress: Progress) -> Outcome:
@@ -63,14 +65,16 @@ def solve(homes: Homes, params: CoincidenceParams, progress: Progress) -> Outcom
         limit = kpis["fitted_coincidence"] = fitted_limit(sizes, factors)
         fitted = Demand(limit).factor(sizes)
         found["measured"] = pd.DataFrame({"homes": sizes, "measured": factors, "fitted": fitted})
+    bound = sum(plan.found.bound for plan in plans)
+    wide_gap = wide_gap_warnings(kpis["cost"], bound, money(bound, params.currency))
     return Outcome(
         status="best_found",
         verdict=verdict.verdict(name, kpis, params),
         objective=kpis["cost"],
-        bound=sum(plan.found.bound for plan in plans),
+        bound=bound,
         kpis=kpis,
         tables=found,
-        warnings=verdict.warnings(kpis, areas, params),
+        warnings=verdict.warnings(kpis, areas, params) + wide_gap,
         notes=verdict.notes(kpis, areas, params),
     )
 

@@ -210,7 +210,7 @@ class CutModel:
         case = self.case
         # A link that would lift the bound past the best design is in no cheaper one.
         self.active |= self.bound + self.reduced.min(axis=1) < cost(case, self.best)
-        self.active |= self.best.any(axis=2)[self.first, self.second]
+        self.active |= self.best[self.first, self.second].any(axis=1)
         for done in range(_MOST_MIP_ROUNDS):
             if is_proven(cost(case, self.best), self.bound) or progress.out_of_time():
                 return

@@ -414,7 +414,14 @@ def _graft(case: Case, net: Net, centre: int, donor: Ints) -> None:
 
 @njit(cache=True, nogil=True)
 def rebuild(
-    case: Case, net: Net, best: Ints, best_cost: float, donors: Ints, reach: Reach, heat: Floats, seed: int
+    case: Case,
+    net: Net,
+    best: Ints,
+    best_cost: float,
+    donors: Ints,
+    reach: Reach,
+    heat: Floats,
+    seed: int,
 ) -> float:
     """One rebuild per temperature in `heat`. Keeps the cheapest in `best`; returns its cost.
 

@@ -17,7 +17,7 @@ from engine.study.words import count, number
 from engine.tolerance import is_proven
 
 _SMALL_SITES = 16
-_WALKERS_TIMES_SITES, _MOST_WALKERS = 900, 36
+_WALKERS_TIMES_SITES, _MOST_WALKERS = 600, 24
 # From further off, the integer programme neither closes the gap nor finds a better design.
 _PROVABLE_GAP = 0.05
 

@@ -89,7 +89,7 @@ class MeshParams(SearchParams):
     rebuilds_per_site: int = param(
         120,
         "Rebuilds per site",
-        help="How often the search tears up a few cables and lays them anew.",
+        help="How often each run of the search tears up a few cables and lays them anew.",
         group=SEARCH_GROUP,
         minimum=0,
         maximum=100_000,
@@ -98,7 +98,8 @@ class MeshParams(SearchParams):
     exact_up_to: int = param(
         25,
         "Try for a proof up to",
-        help="Larger cases get the bound of the linear programme alone.",
+        help="Larger cases get the bound of the linear programme alone. So do those above 16 "
+        "sites that are more than 5% from it, unless you raise the search nodes.",
         unit="sites",
         group=SEARCH_GROUP,
         minimum=0,

@@ -14,10 +14,10 @@ from engine.study.progress import Progress
 
 _WORK_PER_SLICE = 6000  # rebuilds times sites, between two looks at the clock
 _STAGES = 12
-_RESTARTED = 0.25  # the share of runs, after each stage
+_RESTARTED = 0.125  # the share of runs, after each stage
 _REACH = kernels.Reach(torn=7, tested=16, pruned=1.7, grafted=0.05)
 # Temperatures, as shares of the mean cost per site.
-_HOT, _COLD = 0.5, 0.02
+_HOT, _COLD = 0.3, 0.02
 
 
 class NoDesign(Exception):
@@ -72,7 +72,9 @@ class _Walker:
                 return
             seed = int(self.seeds.integers(2**31))
             part = heat[done : done + step]
-            self.least = kernels.rebuild(case, self.net, self.best, self.least, donors, _REACH, part, seed)
+            self.least = kernels.rebuild(
+                case, self.net, self.best, self.least, donors, _REACH, part, seed
+            )
 
 
 def search(
@@ -94,7 +96,9 @@ def search(
         if progress.out_of_time():
             break
         donors = np.array([walker.net.design for walker in team])
-        in_parallel(partial(_Walker.walk, case=case, donors=donors, heat=part), team, progress.silent())
+        in_parallel(
+            partial(_Walker.walk, case=case, donors=donors, heat=part), team, progress.silent()
+        )
         team.sort(key=lambda walker: cost(case, walker.net.design))
         for rank in range(int(_RESTARTED * walkers)):
             kernels.load(case, team[-1 - rank].net, team[rank].net.design)

@@ -12,6 +12,7 @@ from engine.power.meshed_design.inputs import TOLERANCE_MVA, Case, make_case
 from engine.power.meshed_design.methods import design_for
 from engine.power.meshed_design.outages import Outage, outages_of
 from engine.power.meshed_design.params import MeshParams
+from engine.power.shared.gaps import wide_gap_warnings
 from engine.study import bill
 from engine.study.progress import Progress
 from engine.study.result import Outcome
@@ -53,7 +54,8 @@ def solve(sites: Sites, params: MeshParams, progress: Progress) -> Outcome:
         kpis=kpis,
         units={"cost": sites.cost_unit},
         tables=tables,
-        warnings=_warnings(params, kpis, failures),
+        warnings=_warnings(params, kpis, failures)
+        + wide_gap_warnings(total, found.bound, quantity(found.bound or 0, sites.cost_unit)),
         notes=[
             "Cables run in straight lines. After a failure, production may change and "
             "flows may be steered."

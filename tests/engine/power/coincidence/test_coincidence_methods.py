@@ -58,6 +58,7 @@ def by_binary_programme(case, parent):
     return programme.solve(Progress(), mip_feasibility_tolerance=1e-9).objective
 
 
+@pytest.mark.slow
 def test_published_figures_hold():
     """Chapter III is reproduced; chapter IV differs, near the regression values 55, 38 and 9."""
     cases = evidence.cases()
@@ -84,6 +85,7 @@ def test_a_further_home_adds_load_but_at_most_its_own(limit, form, share, seed):
 
 @settings(max_examples=12)
 @given(SEEDS, st.sampled_from([0.01, 0.02, 0.04]))
+@pytest.mark.slow
 def test_exact_sizing_is_the_binary_programmes_and_beats_every_rule(seed, peak):
     """All sizers agree on feasibility and on stars, and none is cheaper than the exact one."""
     case = unit_case(16, peak, seed)
@@ -119,6 +121,7 @@ def test_subset_programme_equals_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_the_exact_methods_agree(seed):
     """The subset programme, enumeration and the publication's programmes prove one optimum."""
     for vertices, method in ((5, by_enumeration), (4, by_milp), (5, by_cut_sets)):
@@ -251,10 +254,11 @@ def test_the_experiments_meet_their_published_rows(monkeypatch):
     assert rural.published_increase_pct.item() == pytest.approx(41.7, abs=0.1)
 
 
+@pytest.mark.slow
 def test_capacitated_spanning_trees():
-    """With one cable and no limit on drop, the search is within 1% of the known optima."""
+    """With one cable and no limit on drop, the default effort is within 1% of the known optima."""
     folder = open_data("cmst")
-    for row in pd.read_csv(folder / "optima.csv").query("capacity == 5").itertuples():
+    for row in pd.read_csv(folder / "optima.csv").itertuples():
         costs = np.loadtxt(folder / f"{row.instance}.cost.csv", delimiter=",")
         found = capacitated_tree(costs[::-1, ::-1], row.capacity)
         assert found.bound <= row.optimum <= round(found.cost) <= 1.01 * row.optimum

@@ -16,10 +16,12 @@ from engine.power.coincidence.catalogue import catalogue
 from engine.power.coincidence.inputs.area import area_of
 from engine.power.coincidence.model import Case
 from engine.power.coincidence.params import CoincidenceParams
+from engine.power.coincidence.study import STUDY
 from engine.power.shared.demand import Demand
 from engine.study import parallel
 from engine.study.params import declared
 from engine.study.progress import Progress
+from engine.study.runner import checked_outcome
 from tests.paths import FIXTURES
 
 POINTS = pd.read_csv(FIXTURES / "coincidence" / "fixture_points.csv")
@@ -264,6 +266,7 @@ def test_areas_add_up_to_the_whole():
     assert len(costs) == 3 and run(data).kpis["cost"] == pytest.approx(sum(costs))
 
 
+@pytest.mark.slow
 def test_the_ends_of_every_range_give_an_answer():
     """No limit of a parameter ends in an exception."""
     data = with_cables(homes_at((0, 0), (90, 0), (90, 70)), ("T", "H1", 50), ("H1", "H2", 50))
@@ -271,3 +274,22 @@ def test_the_ends_of_every_range_give_an_answer():
     for spec in declared(CoincidenceParams).values():
         for value in {spec.minimum, spec.maximum} - {None}:
             assert run(data, **{spec.name: value}).verdict
+
+
+@pytest.mark.slow
+def test_all_of_schutterwald_is_proven():
+    """The optima are those of an independent prototype."""
+    rows = run("schutterwald").tables["scenarios"].set_index("scenario")
+    assert set(rows.status) == {"optimal"}
+    assert rows.cost[["base", "ev"]].tolist() == pytest.approx([3_027_687.3, 4_589_422.8], abs=0.1)
+
+
+@pytest.mark.parametrize("data", ["schutterwald-area", "synthetic-homes:homes=60"])
+def test_with_no_time_at_all_there_is_still_a_checked_design(data):
+    """Its wide gap is put into words."""
+    progress = Progress()
+    progress.start_clock(0)
+    homes = engine.load("coincidence", data).network
+    outcome = checked_outcome(STUDY, homes, CoincidenceParams(), progress)
+    assert outcome.status == "best_found" and progress.hit_time_limit
+    assert "cheapest design found" in outcome.warnings[-1]

@@ -114,6 +114,7 @@ def test_two_homes_worked_by_hand():
         ({"battery": True}, 1078.66, 1082.80, (166, 186)),
     ],
 )
+@pytest.mark.slow
 def test_the_full_size_optima(values, bound, best_known, mix):
     """Regression values from an independent prototype. All beat equipping every home."""
     result = engine.run(STUDY, **values)
@@ -138,6 +139,7 @@ def test_bounds_for_poorer_batteries(efficiency, bound):
     )
 
 
+@pytest.mark.slow
 def test_the_whole_year():
     """Regression values from an independent prototype. The replay is then the plan itself."""
     kpis = engine.run(STUDY, export=True, period="year").kpis
@@ -247,6 +249,7 @@ def test_the_checker_sees_a_battery_that_makes_energy_and_a_broken_limit():
     assert "battery's schedule" in faults({**tables, "flows": free})
 
 
+@pytest.mark.slow
 def test_limits_are_named_and_room_is_counted():
     """One car fits in 46 kW and not in 25; the count that fits is where a run first overloads."""
     result = engine.run(STUDY, cars=1, cable_kw=25)
@@ -265,6 +268,7 @@ def test_limits_are_named_and_room_is_counted():
 
 
 @pytest.mark.parametrize("analysis", [item.name for item in study_named(STUDY).analyses])
+@pytest.mark.slow
 def test_each_analysis_gives_its_tables(analysis):
     """No feasible cell of the heat map beats the bound, and a battery raises both shares."""
     tables = engine.run(STUDY, analysis=analysis, **SMALL).tables

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import engine
+from engine.catalogue import study_named
 from engine.power.meshed_design import checker, evidence, rebuild
 from engine.power.meshed_design.design import cost, no_cables
 from engine.power.meshed_design.inequalities import facets
@@ -15,7 +16,9 @@ from engine.power.meshed_design.outages import outages_of
 from engine.power.meshed_design.params import MeshParams
 from engine.power.meshed_design.published.arcs import Layout, Staircase
 from engine.power.meshed_design.published.reserve_model import solve_reserve_model
+from engine.study import parallel
 from engine.study.progress import Progress
+from engine.study.runner import checked_outcome
 from tests.every_control import idle_controls
 from tests.paths import FIXTURES, ROOT
 
@@ -196,6 +199,7 @@ def test_no_inequality_cuts_off_cables_that_survive(need):
 
 
 @pytest.mark.parametrize("seed", range(2, 4))
+@pytest.mark.slow
 def test_the_optimum_moves_the_right_way(seed):
     """With demand, bans, types, production, prices and a turned map; no method beats it."""
 
@@ -222,6 +226,27 @@ def test_the_optimum_moves_the_right_way(seed):
     for method in ("annealing", "downhill"):
         result = engine.run(STUDY, tables, method=method, starts=1)
         assert result.bound - 1e-6 <= base <= result.objective + 1e-6
+
+
+def test_many_runs_give_one_design_on_one_core_or_two(monkeypatch):
+    """Twenty sites get many runs beside the linear programme, and beat the first safe design."""
+    data, results = engine.load(STUDY, random_tables(1, 20)), []
+    for threads in (1, 2):
+        monkeypatch.setattr(parallel, "_threads", threads)
+        results.append(engine.run(STUDY, data, rebuilds_per_site=6, exact_up_to=0))
+    assert results[0].kpis == results[1].kpis and results[0].bound == results[1].bound
+    case = make_case(data.network, MeshParams())
+    assert results[0].objective < cost(case, rebuild.made_safe(case, no_cables(case)))
+
+
+def test_with_no_time_at_all_there_is_still_a_safe_design():
+    """Nothing is proven, and the result says so."""
+    progress = Progress()
+    progress.start_clock(0)
+    sites = engine.load(STUDY, random_tables(0, 40)).network
+    outcome = checked_outcome(study_named(STUDY), sites, MeshParams(), progress)
+    assert (outcome.status, outcome.kpis["failing_outages"]) == ("best_found", 0)
+    assert "cheapest design found" in outcome.warnings[-1]
 
 
 def test_the_publications_moves_keep_every_balance():
