@@ -1,93 +1,115 @@
-import math
+import time
 
 import engine
-from engine.power.optimal_mix import kernels
-from engine.power.optimal_mix.evaluator import NOTHING, Evaluator
-from engine.power.optimal_mix.inputs import times_of
-from engine.power.optimal_mix.params import METHODS, MixParams
-from engine.power.shared.crew import Graph, Outage
+from engine.power.optimal_mix.checker import losses
+from engine.power.optimal_mix.params import MixParams
+from engine.power.shared.crew import Graph
 from engine.power.shared.equipment import Equipment
 from engine.study.progress import Progress
-from tests.benchmarks.harness import measure
+from tests.benchmarks.long_feeder import long_feeder
+from tests.benchmarks.processor_time import released, timed_runs
 
 TITLE = "Optimal Mix"
 STUDY = "optimal-mix"
+SYNTHETIC = "synthetic-grid:stations=365"
 PUBLISHED_SIMULATIONS = 1_266_942
 
 
-def simulators(report, grid):
-    evaluator, graph = Evaluator(grid, MixParams(), Progress()), Graph(grid)
-    equipment, times = Equipment.of(grid), times_of(MixParams())
-    states = [evaluator.state(route, NOTHING) for route in range(len(evaluator.routes))]
-    passes = math.ceil(PUBLISHED_SIMULATIONS / grid.lines)
+def seconds_per_fault(data):
+    """Of the compiled simulator, on today's grid, in the quickest of five rounds."""
+    import math
+    import time
 
-    def compiled():
-        for _ in range(passes):
-            for route, work, state in zip(evaluator.routes, evaluator.work, states, strict=True):
-                kernels.evaluate(route.arrays, work, evaluator.terms, state, math.inf)
+    import engine
+    from engine.power.optimal_mix import evaluator, kernels, params
+    from engine.study.progress import Progress
 
-    lines = range(grid.stations, grid.stations + grid.lines)
-    plain_s = measure(lambda: [Outage(graph, equipment, times, line) for line in lines], 3).seconds
-    total_s = measure(compiled).seconds
-    ratio = plain_s / (total_s / passes)
-    each = (
-        f"{1e6 * total_s / passes / grid.lines:.1f} µs against {1e6 * plain_s / grid.lines:.0f} µs"
+    grid = engine.load("optimal-mix", data).network
+    own = evaluator.Evaluator(grid, params.MixParams(), Progress())
+    states = [own.state(route, frozenset()) for route in range(len(own.routes))]
+    times = []
+    for _ in range(5):
+        started = time.process_time()
+        for _ in range(100):
+            for route, work, state in zip(own.routes, own.work, states, strict=True):
+                kernels.evaluate(route.arrays, work, own.terms, state, math.inf)
+        times.append(time.process_time() - started)
+    return min(times) / 100 / grid.lines
+
+
+def simulators(report):
+    then, now = released(seconds_per_fault, SYNTHETIC), seconds_per_fault(SYNTHETIC)
+    measured = f"{1e6 * now:.1f} µs; release 1.0: {1e6 * then:.1f} µs"
+    report.figure("One fault on 387 synthetic lines, compiled", measured, "no slower", now <= then)
+    total_s = now * PUBLISHED_SIMULATIONS
+    what = "1.27 million fault simulations at that rate"
+    report.figure(what, f"{total_s:.1f} s", "about 10 s", total_s <= 10)
+    grid, started = engine.load(STUDY, SYNTHETIC).network, time.process_time()
+    losses(Graph(grid), MixParams(), Equipment.of(grid), Progress())
+    plain = (time.process_time() - started) / grid.lines
+    report.figure("The same fault in the checker's plain simulator", f"{1e6 * plain:.0f} µs")
+
+
+def whole_runs(report):
+    cases = [(None, {}, 1), (None, {"budget_eur": 500_000}, 1), (SYNTHETIC, {}, 1)]
+    now, then = timed_runs(STUDY, cases), released(timed_runs, STUDY, cases)
+
+    def figures(run):
+        return f"EUR {run['objective']:,.0f}, gap {run['gap']:.2%}, {run['cpu_s']:.1f} s"
+
+    default, tight, synthetic = now
+    rows = (
+        (
+            "Oberrhein",
+            "37,519,664; gap 0.6%",
+            default["objective"] >= 37_519_664 and default["gap"] <= 0.006,
+        ),
+        (
+            "Oberrhein within EUR 500,000",
+            "32,877,531; gap 5%",
+            tight["objective"] >= 32_877_531 and tight["gap"] <= 0.05,
+        ),
+        (
+            "387 synthetic lines",
+            "proven in about 15 s",
+            synthetic["status"] == "optimal" and synthetic["cpu_s"] <= 15,
+        ),
     )
+    for (what, *target), ours, theirs in zip(rows, now, then, strict=True):
+        report.figure(what, f"{figures(ours)}; release 1.0: {figures(theirs)}", *target)
+    ratio = then[0]["cpu_s"] / default["cpu_s"]
     report.figure(
-        "One fault, compiled against plain", f"{each}: {ratio:.0f} times", "100 times", ratio >= 100
+        "Oberrhein, speed against release 1.0", f"{ratio:.1f} times", "4 times", ratio >= 4
     )
-    report.figure("1.27 million fault simulations", f"{total_s:.1f} s", "about 10 s", total_s <= 10)
+
+
+def toggling(report):
+    devices = engine.run(STUDY).tables["devices"]
+    names = list(devices.device + ":" + devices.site)
+    cases = [(None, {"method": "own", "own_devices": set(names) - {one}}, 1) for one in names[:5]]
+    seconds = sorted(run["cpu_s"] for run in timed_runs(STUDY, cases))[2]
+    what = "One device taken out of Oberrhein's mix, median of five"
+    report.figure(what, f"{seconds:.2f} s", "0.3 s", seconds <= 0.3)
+
+
+def time_limit(report):
+    (run,) = timed_runs(STUDY, [(long_feeder(300), {"time_limit_s": 3}, 1)])
+    report.figure(
+        "One feeder of 300 stations with a time limit of 3 s, by the wall clock",
+        f"{run['seconds']:.1f} s; gap {run['gap']:.1%}",
+        "about 6 s",
+        run["seconds"] <= 6.6,
+    )
 
 
 def run(report):
-    engine.run(STUDY, "synthetic-grid:stations=20")  # compiles the kernels
-    data = engine.load(STUDY, "synthetic-grid:stations=365")
-    simulators(report, data.network)
-    timed = measure(lambda: engine.run(STUDY, data))
-    report.figure(
-        f"{data.network.lines} synthetic lines, whole run",
-        f"{timed.seconds:.1f} s, {timed.peak_mb:.0f} MB; {timed.value.status}",
-        "proven in about 15 s, 1 GB",
-        timed.value.status == "optimal" and timed.seconds <= 15 and timed.peak_mb <= 1000,
-    )
-    timed = measure(lambda: engine.run(STUDY))
-    report.figure(
-        "Oberrhein, whole run",
-        f"{timed.seconds:.1f} s; gap {timed.value.gap:.1%}",
-        "about 10 s",
-        timed.seconds <= 11,
-    )
-    names = [f"{row.device}:{row.site}" for row in timed.value.tables["devices"].itertuples()]
-    toggled = sorted(
-        measure(lambda n=n: engine.run(STUDY, method="own", own_devices=set(names) - {n})).seconds
-        for n in names[:5]
-    )[2]
-    report.figure(
-        "One device taken out of that mix, median of five runs",
-        f"{toggled:.2f} s",
-        "about 0.3 s",
-        toggled <= 0.35,
-    )
-
-    shares, beaten = {method: [] for method in METHODS if method not in ("best", "own")}, 0
-    for seed in range(30):
-        grid = engine.load(
-            STUDY, f"{('synthetic', 'fault-prone')[seed % 2]}-grid:stations=19,seed={seed}"
-        )
-        best = engine.run(STUDY, grid).objective
-        for method, found in shares.items():
-            found.append(engine.run(STUDY, grid, method=method).objective / best)
-            beaten += found[-1] > 1 + 1e-9
-    report.figure(
-        "Runs of other methods that beat `best`, on 30 seeded grids of 19 stations",
-        str(beaten),
-        "0",
-        beaten == 0,
-    )
-    for method, found in shares.items():
-        report.figure(f"Mean share of its profit by `{method}`", f"{sum(found) / len(found):.1%}")
+    for part in (whole_runs, simulators, toggling, time_limit):
+        part(report)
     report.note(
-        "The operator's model took three to four days for a substation of 393 sections. That spans "
-        "different simulators and networks, so it is no like-for-like comparison. The 30 grids are "
-        "small so that the brute force can take part."
+        "Times are processor time, summed over both cores, unless a row says otherwise. A run "
+        "includes the checker, the AC check and all tables, but no reading of data and no "
+        "compilation. [A sweep of budgets](optimal_mix_budgets.md) and "
+        "[the other methods](optimal_mix_methods.md) have pages of their own. The "
+        "operator's model took three to four days for a substation of 393 sections. That spans "
+        "different simulators and networks, so it is no like-for-like comparison."
     )

@@ -9,37 +9,96 @@ from engine.power.saidi.programme import Programme
 from engine.power.saidi.published.branch_and_bound import branch_and_bound
 from engine.study.progress import Progress
 from tests.benchmarks.harness import measure
+from tests.benchmarks.processor_time import released, timed_runs
 
 TITLE = "outage minutes (SAIDI)"
 TEN = SaidiParams(max_new_breakers=10, max_moved_openings=0, max_nodes=10**9)
-PATIENCE_S = 30
+PATIENCE_S = 10
+# Data, parameters, and the optimum by a separate prototype of the search.
+OPTIMA = (
+    ("oberrhein", {}, 19.112211),
+    ("oberrhein", {"max_moved_openings": 2}, 19.604989),
+    ("oberrhein", {"max_moved_openings": 4}, 18.74846),
+    ("oberrhein", {"max_moved_openings": 6, "max_nodes": 1_000_000}, 18.69442),
+    ("oberrhein", {"budget_eur": 50_000}, 29.67850),
+    ("oberrhein", {"budget_eur": 100_000}, 23.61115),
+    ("oberrhein", {"budget_eur": 500_000}, 18.06512),
+    ("oberrhein", {"max_series": 6}, 18.59182),
+    ("fault-prone-grid", {}, 20.334572),
+    ("synthetic-grid", {}, 3.830791),
+    ("tno-alliander", {}, 33.389951),
+)
+
+
+def proofs(report):
+    cases = [(data, values, 1) for data, values, _ in OPTIMA]
+    cases[0] = ("oberrhein", {}, 3)
+    now, then = timed_runs("saidi", cases), released(timed_runs, "saidi", cases)
+
+    def figures(run):
+        proof = "proven" if run["status"] == "optimal" else f"gap {run['gap']:.1%}"
+        return f"{run['objective']:.6f} min, {proof}, {run['cpu_s']:.2f} s"
+
+    for (data, values, optimum), ours, theirs in zip(OPTIMA, now, then, strict=True):
+        what = ", ".join([f"`{data}`", *(f"`{name}={value}`" for name, value in values.items())])
+        met = ours["status"] == "optimal" and abs(ours["objective"] - optimum) < 1e-5
+        report.figure(
+            what, f"{figures(ours)}; release 1.0: {figures(theirs)}", f"{optimum}, proven", met
+        )
+    seconds = now[0]["cpu_s"]
+    report.figure("Oberrhein's default, proven", f"{seconds:.2f} s", "about 0.6 s", seconds <= 0.6)
+    hurried = engine.run("saidi", "tno-alliander", time_limit_s=10)
+    measured = f"gap {hurried.gap:.1%} after {hurried.seconds:.1f} s by the wall clock"
+    report.figure("`tno-alliander`, `time_limit_s=10`", measured, "3%", hurried.gap <= 0.03)
+    plans = {
+        engine.run("saidi", budget_eur=3000, seed=seed).tables["actions"].to_csv()
+        for seed in range(5)
+    }
+    what = "Different plans among five seeds, for `budget_eur=3000`"
+    report.figure(what, str(len(plans)), "1", len(plans) == 1)
+
+
+def tree_programme_s(grids):
+    """The quickest of 20 times that it takes to place 10 breakers on each grid."""
+    import time
+
+    import engine
+    from engine.power.saidi import case, params, programme
+    from engine.study.progress import Progress
+
+    quickest = []
+    for data in grids:
+        grid = engine.load("saidi", data).network
+        ten = case.Case(grid, params.SaidiParams(max_new_breakers=10, max_moved_openings=0))
+        times = []
+        for _ in range(20):
+            started = time.process_time()
+            programme.Programme(ten, Progress()).layout(grid.is_open).plan()
+            times.append(time.process_time() - started)
+        quickest.append(min(times))
+    return quickest
+
+
+def tree_programme(report):
+    grids = ["oberrhein", "tno-alliander", *(f"synthetic-grid:stations={n}" for n in (5300, 10954))]
+    then, now = released(tree_programme_s, grids), tree_programme_s(grids)
+    for data, ours, theirs in zip(grids, now, then, strict=True):
+        measured = f"{1000 * ours:.2f} ms; release 1.0: {1000 * theirs:.2f} ms"
+        what = f"10 breakers on `{data}`: tree programme"
+        report.figure(what, measured, "no slower", ours <= theirs)
 
 
 def run(report):
-    default = measure(partial(engine.run, "saidi"), 5)
-    what, seconds = "Default scenario on Oberrhein, whole run", default.seconds
-    report.figure(what, f"{seconds:.2f} s", "about 0.3 s", seconds <= 0.4)
-    longer = engine.run("saidi", restarts=100).objective
-    report.figure(
-        "Its SAIDI, and with 100 restarts", f"{default.value.objective:.2f} and {longer:.2f} min"
-    )
-
+    proofs(report)
+    tree_programme(report)
     stations = next(n for n in range(190, 416) if n + len(generate(n, 1)["lines"]) >= 416)
     ten_breakers(report, case_of(stations), targets=True)
     ten_breakers(report, case_of(416))
     ten_breakers(report, Case(engine.load("saidi").network, TEN), name="Oberrhein, ")
-    for stations in (5_300, 10_954):
-        case = case_of(stations)
-        seconds = measure(partial(by_tree_programme, case), 3).seconds
-        report.figure(f"10 breakers on {size(case)}: tree programme", f"{1000 * seconds:.0f} ms")
 
-    joint = measure(
-        partial(engine.run, "saidi", engine.load("saidi", "tno-alliander"), max_moved_openings=10)
-    )
-    what = "Joint search with 10 moves and load flows on the TNO/Alliander grid, whole run"
-    report.figure(what, f"{joint.seconds:.1f} s", "about 20 s", joint.seconds <= 20)
-    thousand_breakers(report)
     report.note(
+        "Rows that name release 1.0 give processor time, summed over both cores; the others give "
+        "the wall clock. The optima in the targets come from a separate prototype of the search. "
         "Grids of a given size are `synthetic-grid` with seed 1. A whole run includes the checker "
         "and all tables, but no reading of data and no compilation. The three exact methods are "
         "timed from the same evaluated grid to a proven plan, and must agree on its value. Branch "
@@ -48,7 +107,7 @@ def run(report):
         "Branch and bound is quick where breakers spread over many short feeders, as in the "
         "synthetic grids, and slow where they compete on a few long ones. "
         "The publication's branch and bound, in R, took 65.6 s for 10 breakers on its own grid "
-        "of 416 vertices."
+        "of 416 vertices. [Large grids](saidi_large.md) have a page of their own."
     )
 
 
@@ -86,22 +145,3 @@ def ten_breakers(report, case, targets=False, name=""):
         target = (f"{factor} times", ratio >= factor) if targets else ()
         measured = f"{1000 * other.seconds:,.0f} ms, {ratio:,.0f} times as long"
         report.figure(f"The same by {rival}", measured, *target)
-
-
-def thousand_breakers(report):
-    runs = []
-    for stations in (45_000, 450_000):
-        data = engine.load("saidi", f"synthetic-grid:stations={stations}")
-        limits = {"budget_eur": 14e6, "max_moved_openings": 0}
-        runs.append(measure(partial(engine.run, "saidi", data, **limits), 2))
-        assert len(runs[-1].value.tables["budget_curve"]) == 1001
-    small, large = runs
-    report.figure(
-        "Curve to 1,000 breakers on 45,000 stations, whole run and whole process",
-        f"{small.seconds:.1f} s, {small.peak_mb:,.0f} MB",
-        "about 5 s and 1 GB",
-        small.seconds <= 5 and small.peak_mb <= 1000,
-    )
-    ratio = large.seconds / small.seconds
-    measured = f"{large.seconds:.1f} s, {ratio:.1f} times as long"
-    report.figure("The same on 450,000 stations", measured, "at most 15 times", ratio <= 15)

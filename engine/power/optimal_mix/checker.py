@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -25,6 +26,10 @@ class Losses(NamedTuple):
     station_min: Floats
 
 
+# With the settings that they hold for. A click on the map then checks only the new mix.
+_LAST_LOSSES_TODAY: WeakKeyDictionary[Grid, tuple[object, Losses]] = WeakKeyDictionary()
+
+
 def check(grid: Grid, params: MixParams, tables: ResultTables, progress: Progress) -> Audit:
     offered = {device.name: device for device in candidates(grid, params)}
     rows = tables["devices"]
@@ -37,7 +42,7 @@ def check(grid: Grid, params: MixParams, tables: ResultTables, progress: Progres
         return Audit(faults=faults)
 
     graph = Graph(grid)
-    before = losses(graph, params, today, progress.part(0, 0.6))
+    before = _losses_today(graph, params, progress.part(0, 0.6))
     after = losses(graph, params, planned, progress.part(0.6, 1)) if mix else before
     cml_before, cml_after = before.line_cml.sum(), after.line_cml.sum()
     cost_eur = sum(device.cost_eur for device in mix)
@@ -90,6 +95,15 @@ def losses(graph: Graph, params: MixParams, equipment: Equipment, progress: Prog
         for vertex, minutes in outage.minutes.items():
             vertex_min[vertex] += rate * minutes
     return Losses(line_cml, np.array(vertex_min[: grid.stations]))
+
+
+def _losses_today(graph: Graph, params: MixParams, progress: Progress) -> Losses:
+    settings = times_of(params), params.guard_prevention_pct
+    known = _LAST_LOSSES_TODAY.get(graph.grid)
+    if known is None or known[0] != settings:
+        known = settings, losses(graph, params, Equipment.of(graph.grid), progress)
+        _LAST_LOSSES_TODAY[graph.grid] = known
+    return known[1]
 
 
 def _broken_limits(

@@ -87,7 +87,8 @@ def thinned(evaluator: Evaluator, mix: Mix) -> Iterator[Thinner]:
     """Drop the device that earns least for its price, again and again.
 
     What a device earns mostly rises as others go, so only the least is valued again, until it
-    stays the least. That spares a simulation for every device at every step.
+    stays the least. That spares a simulation for every device at every step. Once time is out,
+    the order stays as it is.
     """
     current = Current(evaluator, mix)
 
@@ -101,7 +102,7 @@ def thinned(evaluator: Evaluator, mix: Mix) -> Iterator[Thinner]:
     queue = sorted(map(earning, mix))
     while queue:
         _, device = heapq.heappop(queue)
-        if queue and earning(device) > queue[0]:
+        if queue and not evaluator.progress.out_of_time() and earning(device) > queue[0]:
             heapq.heappush(queue, earning(device))
             continue
         flips = frozenset([device])

@@ -9,7 +9,6 @@ k bit patterns are linearly independent.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +17,8 @@ from engine.power.saidi.kernels import POSITION, Records
 
 Closings = tuple[int, ...]  # line ends that are open today
 Interval = tuple[int, int]  # the first and the last of some positions
+# A line end, the vertex on its other side, and a bit for each loop that it lies on.
+_Link = tuple[int, int, int]
 
 
 class Loops:
@@ -54,12 +55,6 @@ class Loops:
         return frozenset().union(*(self._heads[end] for end in closings))
 
 
-class _Link(NamedTuple):
-    end: int
-    onward: int  # the vertex on its other side
-    loops: int  # a bit for each loop that it lies on
-
-
 class Chains:
     """Lists the positions of chains as it meets them. Many sets of closings share each chain."""
 
@@ -87,20 +82,20 @@ class Chains:
         junctions = {v for v, own in links.items() if len(own) > 2 or parent[v] == root}
         arrivals = set()
         for junction in sorted(junctions):
-            for link in links[junction]:
-                if link.end in arrivals or not link.loops:
+            for end, vertex, bits in links[junction]:
+                if end in arrivals or not bits:
                     continue
-                vertices, ends = [junction, link.onward], [link.end]
-                while link.onward not in junctions:
-                    one, other = links[link.onward]
-                    link = other if one.end == link.end else one
-                    vertices.append(link.onward)
-                    ends.append(link.end)
-                arrivals.add(link.end)
+                vertices, ends = [junction, vertex], [end]
+                while vertex not in junctions:
+                    one, other = links[vertex]
+                    end, vertex, _ = other if end == one[0] else one
+                    vertices.append(vertex)
+                    ends.append(end)
+                arrivals.add(end)
                 key = (junction, *ends)
                 if key not in self._known:
                     self._known[key] = self._list_positions(vertices, ends)
-                yield link.loops, self._known[key]
+                yield bits, self._known[key]
 
     def _links(self, closings: Closings) -> dict[int, list[_Link]]:
         """The loops and their ways to the sources, by vertex."""
@@ -109,15 +104,15 @@ class Chains:
         bits_above: dict[int, int] = defaultdict(int)
         for number, end in enumerate(closings):
             station, line = loops.sides(end)
-            links[station].append(_Link(end, line, 1 << number))
-            links[line].append(_Link(end, station, 1 << number))
+            links[station].append((end, line, 1 << number))
+            links[line].append((end, station, 1 << number))
             for path in loops.paths[end]:
                 for vertex in path:
                     bits_above[vertex] ^= 1 << number  # what both paths share is off the loop
         for vertex, bits in bits_above.items():
             end, parent = loops.end_above[vertex], loops.parent[vertex]
-            links[vertex].append(_Link(end, parent, bits))
-            links[parent].append(_Link(end, vertex, bits))
+            links[vertex].append((end, parent, bits))
+            links[parent].append((end, vertex, bits))
         return links
 
     def _list_positions(self, vertices: list[int], ends: list[int]) -> Interval:

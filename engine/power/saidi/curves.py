@@ -53,10 +53,12 @@ class Curves:
         return self.replaced(dict.fromkeys(feeders, _NO_FEEDER)).total
 
     def shares(self, spend: int) -> Iterator[tuple[int, int]]:
-        """Each feeder with its share in the best split of `spend`."""
+        """Each feeder that gets something, with its share in the best split of `spend`."""
         half, waiting = len(self.nodes) // 2, [(1, spend)]
         while waiting:
             node, spend = waiting.pop()
+            if not spend:
+                continue
             if node >= half:
                 yield node - half, spend
                 continue

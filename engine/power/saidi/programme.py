@@ -150,11 +150,11 @@ class Layout:
         """The best breakers for so many steps of budget, or else for the objective."""
         spend = first_best(self.scores) if spend is None else spend
         programme, chosen = self.programme, np.zeros(len(self.is_open), bool)
+        shares = dict(self.curves.shares(spend))
         has_free_of_charge = (programme.steps.of_site == 0).any()
-        for feeder, share in self.curves.shares(spend):
-            if share or has_free_of_charge:
-                head = programme.heads[feeder]
-                kernels.mark_breakers(programme.net, self.is_open, head, share, chosen)
+        for feeder in range(len(programme.heads)) if has_free_of_charge else shares:
+            head, share = programme.heads[feeder], shares.get(feeder, 0)
+            kernels.mark_breakers(programme.net, self.is_open, head, share, chosen)
         return programme.case.plan(self.is_open, np.flatnonzero(chosen), self.curves.total[spend])
 
     def points(self) -> Points:
