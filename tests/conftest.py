@@ -27,6 +27,7 @@ def own_home(tmp_path_factory):
         for name in [name for name in os.environ if name.startswith("NETCASE_")]:
             patch.delenv(name)
         patch.setenv("NETCASE_HOME", str(tmp_path_factory.mktemp("home")))
+        patch.setenv("NETCASE_PREPARE", "0")  # or each server would solve every study
         yield
 
 

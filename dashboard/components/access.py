@@ -4,6 +4,7 @@ import streamlit as st
 
 from dashboard.components import show
 from dashboard.server.policy import policy
+from dashboard.server.sign_in import is_current, is_verified
 from engine import api
 from engine.networks.dataset import Dataset
 from engine.problems import InputError
@@ -53,13 +54,12 @@ def require_admission() -> None:
     """Ends the script, before any page has run, for a visitor who may not be here."""
     if not policy().sign_in:
         return
-    if not st.user.get("is_logged_in"):
+    if not is_current(st.user):
         st.title("Sign in to Netcase")
         show.text("This server holds network data, so it needs to know who you are.")
         st.button("Sign in", type="primary", on_click=st.login)
         st.stop()
-    # Some providers leave the claim out; one that says "not verified" is believed.
-    verified = str(st.user.get("email_verified", True)).lower() == "true"
+    verified = is_verified(st.user)
     if not verified or not policy().admits(visitor()):
         st.title("This account has no access")
         reason = "is not on this server's list" if verified else "has not been verified"

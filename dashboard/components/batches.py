@@ -1,10 +1,11 @@
 """Batches started from a page, and batches opened on one.
 
-A page starts the `netcase batch` command itself, so that it gets all cores and can resume.
+A batch runs in a process of its own, so that it gets all cores and can resume.
 """
 
 import atexit
 import hashlib
+import json
 import re
 import shutil
 import subprocess
@@ -29,6 +30,7 @@ from engine.store.home import home
 from engine.study.result import Result
 
 _INDEX = ("batch.json", "summary.csv", "curves.csv")
+_ORDER = "order.json"
 _MOST_AT_ONCE = 2
 _processes: dict[Path, subprocess.Popen[bytes]] = {}
 _starting = threading.Lock()
@@ -83,11 +85,15 @@ def start(draft: Draft, sweep: Mapping[str, str], folder: Path) -> None:
     settings = draft.query(every=True)
     if "time_limit_s" in settings:
         settings["time_limit_s"] = str(min(draft.values["time_limit_s"], policy().longest_run_s))
+    order = {
+        "study": draft.study.name,
+        "data": draft.data,
+        "values": {n: v for n, v in settings.items() if n not in ("v", "data", *sweep)},
+        "sweep": dict(sweep),
+        "jobs": policy().runs_per_visitor,
+    }
     # -P keeps the working folder off the import path.
-    command = [sys.executable, "-P", "-m", "netcase", "batch", draft.study.name, "--split"]
-    command += [f"--data={draft.data}", f"--out={folder}", f"--jobs={policy().runs_per_visitor}"]
-    command += [f"--set={n}={v}" for n, v in settings.items() if n not in ("v", "data", *sweep)]
-    command += [f"--sweep={name}={values}" for name, values in sweep.items()]
+    command = [sys.executable, "-P", "-m", "dashboard.server.portfolio_batch", str(folder / _ORDER)]
     with _starting:
         others = [other for other in _processes if is_running(other)]
         if any(other.parent == folder.parent for other in others):
@@ -95,6 +101,7 @@ def start(draft: Draft, sweep: Mapping[str, str], folder: Path) -> None:
         if len(others) >= _MOST_AT_ONCE:
             raise InputError("The server is running as many batches as it may. Try again later.")
         folder.mkdir(parents=True, exist_ok=True)
+        (folder / _ORDER).write_text(json.dumps(order), "utf-8")
         with (folder / "log.txt").open("wb") as log:
             _processes[folder] = subprocess.Popen(command, stdout=log, stderr=log)
 

@@ -1,7 +1,5 @@
 """Runs in the background, with progress and Cancel."""
 
-import os
-import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -13,33 +11,15 @@ from streamlit.runtime.scriptrunner import RerunException
 from dashboard.components import show
 from dashboard.components.access import visitor
 from dashboard.server.policy import policy
-from dashboard.server.pool import Job, Pool, Watcher
-from engine.catalogue import studies
+from dashboard.server.pool import Job, Watcher
+from dashboard.server.runs import POOL
+from dashboard.server.workers import WorkerDied
 from engine.problems import InputError
-from engine.store.cache import solve_cached
 from engine.study.result import Result
-from engine.study.runner import warm_up
 from engine.study.scenario import Scenario
 
 # A run this short replaces the old figures directly, with no progress bar in between.
 _PATIENCE_S = 1.2
-
-# Two more workers than cores, so that a quick run need not wait behind others' long ones.
-POOL = Pool(
-    solve_cached, (os.cpu_count() or 1) + 2, policy().runs_per_visitor, policy().longest_run_s
-)
-
-
-@st.cache_resource(show_spinner=False)
-def warm_up_behind(names: tuple[str, ...]) -> None:
-    """Compile these studies' kernels while the visitor is still reading."""
-
-    def work() -> None:
-        time.sleep(2)  # compiling holds the interpreter, so let the page arrive first
-        for name in names:
-            warm_up(studies()[name])
-
-    threading.Thread(target=work, daemon=True).start()
 
 
 @contextmanager
@@ -74,7 +54,9 @@ def all_solved(scenarios: Sequence[Scenario], place: str) -> list[Result] | None
     cancelled.pop(place, None)
 
     session = st.session_state.setdefault("session", uuid4().hex)
-    watcher = Watcher(visitor() or st.context.ip_address or session, f"{session}/{place}")
+    # On one's own machine each tab has a share. In public, only a network address earns one.
+    unnamed = (st.context.ip_address or "proxy") if policy().demo else session
+    watcher = Watcher(visitor() or unnamed, f"{session}/{place}")
     st.session_state.setdefault("watching", set()).add(watcher)
     jobs = POOL.watch(scenarios, watcher)
     give_up = time.monotonic() + _PATIENCE_S
@@ -108,5 +90,9 @@ def _failure(job: Job, place: str) -> None:
     if isinstance(job.error, InputError):
         show.problems(job.error.problems)
         return
-    show.problems(["The server's log has the details."], "Netcase failed on this scenario")
+    if isinstance(job.error, WorkerDied):
+        lost = "Its process ended, perhaps for lack of memory. Nothing else was lost."
+        show.problems([lost], "This run was interrupted")
+    else:
+        show.problems(["The server's log has the details."], "Netcase failed on this scenario")
     st.button("Try again", key=f"again-{place}", on_click=POOL.forget, args=(job.key,))

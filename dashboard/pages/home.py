@@ -4,8 +4,7 @@ import streamlit as st
 
 from dashboard.components import show
 from dashboard.components.access import account_line
-from dashboard.components.job import warm_up_behind
-from dashboard.components.navigation import FIELDS, HEADLINE, page_file, studies_with_pages
+from dashboard.components.navigation import FIELDS, page_file, studies_with_pages
 
 ROLES = (
     (
@@ -63,4 +62,3 @@ for field, title in FIELDS.items():
                 show.quiet(study.summary)
 
 account_line()
-warm_up_behind(tuple(name for name in HEADLINE if name in available))

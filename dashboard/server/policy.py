@@ -15,6 +15,8 @@ class Policy:
     runs_per_visitor: int
     longest_run_s: float
     most_rows: float
+    sign_in_hours: float = 12
+    prepares: bool = True  # whether the server solves the opening examples from its start
 
     @property
     def sign_in(self) -> bool:
@@ -41,6 +43,8 @@ def policy() -> Policy:
         int(_setting("NETCASE_RUNS_PER_VISITOR", runs)),
         _setting("NETCASE_LONGEST_RUN_S", seconds),
         _setting("NETCASE_MOST_ROWS", rows),
+        _setting("NETCASE_SIGN_IN_HOURS", 12),
+        os.environ.get("NETCASE_PREPARE") != "0",
     )
 
 

@@ -54,7 +54,10 @@ class Pool:
         workers: int,
         per_visitor: int,
         longest_s: float = math.inf,
+        recall: Callable[[Scenario], Result | None] = lambda _: None,
     ) -> None:
+        """`recall` finds a result that was kept earlier, which then needs no worker."""
+        self._recall = recall
         self._solve, self._per_visitor, self._longest_s = solve, per_visitor, longest_s
         self._lock = threading.Condition()
         self._queue: list[tuple[Job, Scenario]] = []
@@ -67,6 +70,10 @@ class Pool:
 
     def watch(self, scenarios: Sequence[Scenario], watcher: Watcher) -> list[Job]:
         """A job for each scenario, started if need be. Call again while they are still wanted."""
+        for scenario in scenarios:
+            is_known = scenario.key in self._open or scenario.key in self._finished
+            if not is_known and (result := self._recall(scenario)):
+                self._finish(Job(scenario.key, watcher.visitor, result=result))
         with self._lock:
             self.leave(watcher, but={scenario.key for scenario in scenarios})
             return [self._job(scenario, watcher) for scenario in scenarios]
@@ -115,8 +122,6 @@ class Pool:
         try:
             job.progress.check()
             job.result = self._solve(scenario, job.progress)
-            # A rough size that allows for text and shapes.
-            job.size_bytes = sum(60 * table.size for table in job.result.tables.values())
         except Cancelled:
             pass
         except Exception as error:
@@ -125,6 +130,13 @@ class Pool:
                 _log.exception("A run of %s failed", scenario.study.name)
         with self._lock:
             self._busy -= Counter([job.visitor])
+        self._finish(job)
+
+    def _finish(self, job: Job) -> None:
+        if job.result:
+            # A rough size that allows for text and shapes.
+            job.size_bytes = sum(60 * table.size for table in job.result.tables.values())
+        with self._lock:
             if self._open.get(job.key) is job:
                 del self._open[job.key]
             if job.result or job.error:

@@ -16,7 +16,7 @@ from dashboard.server.policy import is_loopback, policy
 from engine.problems import InputError, listing
 from engine.store.home import home
 
-_APP = Path(__file__).parents[1] / "app.py"
+_APP = Path(__file__).parents[1] / "asgi.py"
 _CONFIG = Path(".streamlit", "config.toml")
 _AUTH_KEYS = ("redirect_uri", "cookie_secret", "client_id", "client_secret", "server_metadata_url")
 

@@ -39,6 +39,7 @@ class Batch:
     sweep: Mapping[str, Sequence[Any]]
     split: bool | None = None
     options: ReadOptions = field(default_factory=ReadOptions)
+    by_reference: bool = False  # whether the sources are names from a link, and never paths
 
     @property
     def settings(self) -> list[dict[str, Any]]:
@@ -48,7 +49,10 @@ class Batch:
         """Each run, with the total as far as it is known. One source is in memory at a time."""
         settings, cases = self.settings, len(self.sources)
         for source in self.sources:
-            reading = api.read(self.study, source or None, self.options)
+            if self.by_reference:
+                reading = api.read_reference(self.study, source)
+            else:
+                reading = api.read(self.study, source or None, self.options)
             if reading.problems:
                 error = " ".join(map(str, reading.problems))
                 yield from (

@@ -28,14 +28,18 @@ class Answer:
     error: str = ""
 
 
+def with_network(data: Dataset) -> Dataset:
+    """A network is built anew in each process, since its arrays would arrive writable."""
+    findings = Findings(assumed=dict(data.assumed))
+    return replace(data, network=kind_named(data.kind).build(data.tables, findings))
+
+
 def work(task: Task) -> Answer:
     if task.engine != engine_stamp():
         return Answer(error=f"A worker runs Netcase {engine_stamp()}, not {task.engine}.")
     use_threads(1)  # the other cores have workers of their own
     try:
-        data = task.data
-        if data:
-            data = replace(data, network=kind_named(data.kind).build(data.tables, Findings()))
+        data = task.data and with_network(task.data)
         return Answer(solve(api.prepare(study_named(task.study), data, task.values)).to_json())
     except InputError as error:
         return Answer(error=" ".join(map(str, error.problems)))

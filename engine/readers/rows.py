@@ -14,6 +14,7 @@ from engine.readers.headings import POSITION, aliases, columns_of
 from engine.readers.raw import RawTable
 
 _NOTE = re.compile(r"[*†#(]|\d\)|.*: |(\S+\s+){3}")
+_SHAPE = re.compile(r"(SRID=\d+;)?(MULTI)?(POINT|LINESTRING|POLYGON)\s*[ZM]*\s*\(", re.IGNORECASE)
 _ROUNDING = 0.005  # a sum of rounded figures may be this far off
 
 
@@ -55,6 +56,8 @@ def _footnotes(raw: RawTable, kept: Flags) -> Ints:
         if not all(isinstance(cell, str) and cell == filled[0] for cell in filled):
             break
         text = filled[0].strip()
+        if _SHAPE.match(text):  # a street or building needs nothing else
+            break
         lone.append((row, bool(_NOTE.match(text)) or (" " in text and not kept[row - 1])))
     while lone and not lone[-1][1]:
         lone.pop()

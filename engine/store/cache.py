@@ -20,18 +20,32 @@ _SECONDS_PER_CELL = 5e-6
 
 
 def solve_cached(scenario: Scenario, progress: Progress | None = None) -> Result:
-    path = home() / "results" / f"{scenario.key}.json.gz"
+    result = recall(scenario)
+    if result is None:
+        result = solve(scenario, progress)
+        keep(scenario, result)
+    return result
+
+
+def recall(scenario: Scenario) -> Result | None:
+    path = _path(scenario)
     with suppress(OSError, EOFError, zlib.error, InputError):
         result = Result.from_json(gzip.decompress(path.read_bytes()))
         path.touch()
         return result
-    result = solve(scenario, progress)
-    cells = sum(table.size for table in result.tables.values())
+    return None
+
+
+def keep(scenario: Scenario, result: Result) -> None:
+    path, cells = _path(scenario), sum(table.size for table in result.tables.values())
     if not result.hit_time_limit and result.seconds > cells * _SECONDS_PER_CELL:
         with suppress(OSError):
             write_whole(path, gzip.compress(result.to_json().encode(), compresslevel=1))
             _trim(path.parent)
-    return result
+
+
+def _path(scenario: Scenario) -> Path:
+    return home() / "results" / f"{scenario.key}.json.gz"
 
 
 def write_whole(path: Path, content: bytes) -> None:

@@ -60,6 +60,15 @@ class Progress:
     def limit_to(self, longest_s: float) -> None:
         self._run.longest_s = longest_s
 
+    @property
+    def longest_s(self) -> float:
+        return self._run.longest_s
+
+    def follow(self, fraction: float, text: str, seconds_left: float) -> None:
+        """Take over the state of the same run in another process."""
+        self._run.fraction, self._run.text = fraction, text
+        self._run.deadline = time.monotonic() + seconds_left
+
     def start_clock(self, limit_s: float) -> float:
         """Start counting towards the time limit, and return the limit that holds."""
         limit_s = min(limit_s, self._run.longest_s)

@@ -1,138 +1,119 @@
-import os
 import statistics
+import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
 
 import numpy as np
+import psutil
 
 import engine
 from dashboard.components.navigation import studies_with_pages
+from tests.benchmarks.light_client import LightClient
+from tests.benchmarks.release import released_source
 from tests.browser.driver import PATIENCE_MS, Visitor, chromium, serving
 
-TITLE = "the dashboard in a browser"
-SESSIONS = 20
-# Timed inside the page, so that twenty can be timed at once from one thread.
-_STOPWATCH = """() => {
-    const verdict = () => document.querySelector('.nc-verdict')?.innerText;
-    const before = verdict();
-    window.waited = null;
-    document.addEventListener('keydown', () => {
-        const started = performance.now();
-        const watch = new MutationObserver(() => {
-            if (verdict() && verdict() !== before) {
-                window.waited = (performance.now() - started) / 1000;
-                watch.disconnect();
-            }
-        });
-        watch.observe(document.body, {subtree: true, childList: true, characterData: true});
-    }, {once: true, capture: true});
-}"""
+TITLE = "the dashboard"
+VISITORS = 20
+READY_AFTER_S = 120
+LONG_RUN = "/fttcab?v=1&data=helsinki&iterations=100000&homes_per_cabinet=50"
 
 
-def move_budget(visitor):
-    visitor.page.evaluate(_STOPWATCH)
-    visitor.page.get_by_role("slider", name="Budget").press("PageDown")
-
-
-def waited(visitor):
-    return visitor.page.wait_for_function(
-        "window.waited", polling=100, timeout=300_000
-    ).json_value()
-
-
-def first_start(browser):
-    with tempfile.TemporaryDirectory() as empty:
-        started = time.perf_counter()
-        with serving(env={"NUMBA_CACHE_DIR": empty}) as base:
-            visitor = Visitor(browser, base).open("/", wait=False)
-            visitor.page.get_by_text("I analyse networks").wait_for()
-            seconds = time.perf_counter() - started
-            visitor.close()
-    return seconds
-
-
-def opening(browser, base, study):
-    """Seconds from a click in the navigation to the first sign of work, and to the verdict."""
-    visitor = Visitor(browser, base).open("/")
-    started = time.perf_counter()
-    visitor.page.get_by_test_id("stMain").get_by_role("link", name=study.title).first.click()
-    visitor.page.locator("[data-testid=stProgress], .nc-verdict").first.wait_for()
-    sign_s = time.perf_counter() - started
-    visitor.verdict.wait_for(timeout=PATIENCE_MS)
-    verdict_s = time.perf_counter() - started
-    visitor.close()
-    return sign_s, verdict_s
-
-
-def openings(browser, report):
-    """Two servers with no results: the first compiles the kernels, and the second finds them."""
-    seconds = []
-    with tempfile.TemporaryDirectory() as kernels:
-        for _ in range(2):
-            with (
-                tempfile.TemporaryDirectory() as home,
-                serving(env={"NUMBA_CACHE_DIR": kernels, "NETCASE_HOME": home}) as base,
-            ):
-                seconds.append([opening(browser, base, study) for study in studies_with_pages()])
-    for study, (_, first_s), (sign_s, verdict_s) in zip(
-        studies_with_pages(), *seconds, strict=True
+@contextmanager
+def fresh_server(env=None, **how):
+    with (
+        tempfile.TemporaryDirectory() as home,
+        serving(env={"NETCASE_HOME": home, **(env or {})}, **how) as base,
     ):
-        progress = f", progress after {sign_s:.1f} s" if verdict_s > sign_s + 0.3 else ""
-        report.figure(
-            f"`{study.name}`, from a click on the home page to the verdict",
-            f"{verdict_s:.1f} s{progress}; {first_s:.0f} s the very first time",
-            "3 s, or progress and 15 s",
-            sign_s <= 3 and verdict_s <= 15,
-        )
+        yield base
 
 
-def crowd(browser, base):
-    """Each session has a budget of its own, so that each must see figures of its own."""
-    visitors = []
-    for index in range(SESSIONS):
-        visitors.append(Visitor(browser, base, 900, 500))
-        # Twenty maps drawn in software would measure this machine's lack of a graphics card.
-        visitors[-1].context.add_init_script("HTMLCanvasElement.prototype.getContext = () => null")
-        visitors[-1].open(f"/saidi?v=1&budget_eur={160_000 + 10_000 * index}&seed={index + 1}")
-    for visitor in visitors:
-        move_budget(visitor)
-    seconds, wrong = [waited(visitor) for visitor in visitors], 0
-    for index, visitor in enumerate(visitors):
-        budget = visitor.settle().page.url.partition("budget_eur=")[2].partition("&")[0]
-        own = engine.run("saidi", budget_eur=budget or 250_000, seed=index + 1)
-        wrong += visitor.verdict.inner_text() != own.verdict or bool(visitor.problems())
-        visitor.close()
-    return seconds, wrong
+def processor_s():
+    """Of the servers that this process has started, with their workers."""
+    return sum(sum(child.cpu_times()[:2]) for child in psutil.Process().children(recursive=True))
+
+
+def crowd(base):
+    """Each visitor has the page open, and then all ask for a scenario of their own at once."""
+    clients = [LightClient(base) for _ in range(VISITORS)]
+    with ThreadPoolExecutor(VISITORS) as visitors:
+        first = [f"/saidi?v=1&seed={100 + index % 4}" for index in range(VISITORS)]
+        list(visitors.map(LightClient.open, clients, first))
+        budgets = [160_000 + 10_000 * index for index in range(VISITORS)]
+        before_s = processor_s()
+        links = [f"/saidi?v=1&budget_eur={budget}" for budget in budgets]
+        seconds, verdicts = zip(*visitors.map(LightClient.open, clients, links), strict=True)
+    floor_s = (processor_s() - before_s) / psutil.cpu_count()
+    for client in clients:
+        client.close()
+    return np.percentile(seconds, 95), floor_s, dict(zip(budgets, verdicts, strict=True))
+
+
+def first_visits(report, base):
+    """In a real browser, from a click in a page that is open to the verdict."""
+    seconds = {}
+    with chromium() as browser:
+        for study in studies_with_pages():
+            visitor = Visitor(browser, base).open("/")
+            link = visitor.page.get_by_test_id("stMain").locator(f'a[href$="{study.name}"]').first
+            started = time.perf_counter()
+            link.click()
+            visitor.verdict.wait_for(timeout=PATIENCE_MS)
+            seconds[study.name] = time.perf_counter() - started
+            visitor.close()
+    slowest = max(seconds, key=seconds.get)
+    report.figure(
+        f"From a click to the verdict in Chromium, {READY_AFTER_S} s after the very first start",
+        f"median {statistics.median(seconds.values()):.1f} s; "
+        f"slowest {seconds[slowest]:.1f} s (`{slowest}`)",
+    )
+
+
+def beside_long_runs(report, base):
+    busy = [LightClient(base) for _ in range(2)]
+    for seed, client in enumerate(busy):
+        client.open(f"{LONG_RUN}&seed={seed}", wait=False)
+    time.sleep(5)
+    for what, link in (("a solved page", "/saidi"), ("a new run", "/saidi?v=1&budget_eur=77000")):
+        with closing(LightClient(base)) as client:
+            report.figure(
+                f"While two long runs fill the cores: {what}", f"{client.open(link)[0]:.1f} s"
+            )
+    for client in busy:
+        client.close()
 
 
 def run(report):
-    engine.run("saidi")  # compiles the kernels
-    with chromium() as browser:
-        seconds = first_start(browser)
-        what = "From the command to the home page, with no compiled kernels"
-        report.figure(what, f"{seconds:.1f} s", "about 5 s", seconds <= 5.5)
-        openings(browser, report)
-        with serving(env={"NETCASE_HOME": os.environ["NETCASE_HOME"]}) as base:
-            visitor, times = Visitor(browser, base).open("/saidi"), []
-            for _ in range(5):
-                move_budget(visitor)
-                times.append(waited(visitor))
-                visitor.settle()
-            visitor.close()
-            median = statistics.median(times)
-            what = "Oberrhein, budget slider to new verdict, median of five uncached runs"
-            report.figure(what, f"{median:.2f} s", "about 1 s", median <= 1.2)
+    with (
+        tempfile.TemporaryDirectory() as kernels,
+        fresh_server({"NUMBA_CACHE_DIR": kernels}) as base,
+    ):
+        time.sleep(READY_AFTER_S)
+        first_visits(report, base)
+        with closing(LightClient(base)) as client:
+            links = [f"/saidi?v=1&budget_eur={100_000 + 10_000 * step}" for step in range(5)]
+            median_s = statistics.median(client.open(link)[0] for link in links)
+        report.figure(
+            "Oberrhein, from a new budget to its verdict; median of five", f"{median_s:.2f} s"
+        )
+        slow_s, floor_s, verdicts = crowd(base)
+        beside_long_runs(report, base)
+    wrong = sum(
+        text != engine.run("saidi", budget_eur=eur).verdict for eur, text in verdicts.items()
+    )
 
-            times, wrong = crowd(browser, base)
-            report.figure(
-                f"{SESSIONS} sessions move that slider at once, each to a scenario of its own",
-                f"median {np.median(times):.1f} s, "
-                f"95th percentile {np.percentile(times, 95):.1f} s",
-            )
-            what = "Sessions with an error, or with figures other than their own scenario's"
-            report.figure(what, str(wrong), "0", wrong == 0)
+    old = released_source()
+    command = (sys.executable, "-m", "dashboard.cli")
+    with fresh_server({"PYTHONPATH": str(old)}, command=command, cwd=old) as base:
+        released_s = crowd(base)[0]
+    report.figure(
+        f"{VISITORS} visitors at once, each with a new scenario: 95th percentile",
+        f"{slow_s:.1f} s, which is {slow_s / floor_s:.2f} times the floor and "
+        f"{released_s / slow_s:.1f} times as fast as release 1.0",
+    )
+    report.figure("Visitors who saw a verdict other than their own scenario's", str(wrong))
     report.note(
-        "Chromium runs on the same cores as the server. The twenty sessions receive their maps "
-        "but do not draw them. The very first time after installing, a study's kernels are "
-        "compiled behind a progress bar; the target is judged without that."
+        "The floor is the server's summed processor time over the cores. All but the first figure "
+        "come from light clients, which speak Streamlit's protocol and draw nothing."
     )

@@ -32,7 +32,7 @@ if __name__ == "__main__":
     parser.add_argument("--narrow", action="store_true")
     parser.add_argument("--height", type=int, default=900)
     asked = parser.parse_args()
-    with serving() as base, chromium() as browser:
+    with serving(env={"NETCASE_PREPARE": "0"}) as base, chromium() as browser:
         for address in asked.addresses:
             visitor = Visitor(
                 browser, base, 480 if asked.narrow else 1440, asked.height, asked.dark

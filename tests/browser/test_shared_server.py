@@ -8,12 +8,15 @@ from playwright.sync_api import expect
 from dashboard.components.navigation import TOOLS, studies_with_pages
 from tests import small_grid
 from tests.browser.driver import free_port, listening, serving
+from tests.nginx import documented_nginx
 from tests.postgres import postgres
 
 pytestmark = pytest.mark.browser
 USERS = {
     "ann": {"email": "Ann@grid.example", "email_verified": True},
     "bob": {"email": "bob@guest.example"},
+    "in-many-groups": {"email": "cy@grid.example", "groups": [f"{n:036}" for n in range(130)]},
+    "discreet": {"email": "di@grid.example"},
     "outsider": {"email": "eve@notgrid.example"},
     "unverified": {"email": "eve@grid.example", "email_verified": False},
 }
@@ -21,29 +24,30 @@ USERS = {
 
 @pytest.fixture(scope="module")
 def team_server(tmp_path_factory):
-    """Netcase on PostgreSQL, behind a real OpenID provider on loopback."""
-    home, provider, port = tmp_path_factory.mktemp("team"), free_port(), free_port()
+    """Netcase on PostgreSQL, behind the manual's nginx block and a real OpenID provider."""
+    home = tmp_path_factory.mktemp("team")
+    provider, port, public = free_port(), free_port(), free_port()
     (home / "secrets.toml").write_text(
-        f'[auth]\nredirect_uri = "http://127.0.0.1:{port}/oauth2callback"\n'
+        f'[auth]\nredirect_uri = "http://127.0.0.1:{public}/oauth2callback"\n'
         f'cookie_secret = "{"test" * 10}"\nclient_id = "netcase"\nclient_secret = "test"\n'
         f'server_metadata_url = "http://127.0.0.1:{provider}/.well-known/openid-configuration"\n'
     )
     claims = [f"--user-claims={json.dumps({'sub': sub, **user})}" for sub, user in USERS.items()]
-    command = [sys.executable, "-m", "oidc_provider_mock", f"--port={provider}", *claims]
+    command = [sys.executable, "-m", "tests.browser.provider", f"--port={provider}", *claims]
     with postgres() as database, listening(command, provider):
         env = {
             "NETCASE_HOME": str(home),
             "NETCASE_DATABASE_URL": f"{database}/postgres",
             "NETCASE_ALLOWED": "grid.example, bob@guest.example",
         }
-        with serving(port=port, env=env) as base:
-            yield base
+        with serving(port=port, env=env), documented_nginx(public, port):
+            yield f"http://127.0.0.1:{public}"
 
 
 @pytest.fixture
 def signed_in(visit, team_server):
-    def sign_in(subject):
-        visitor = visit("/", team_server)
+    def sign_in(subject, address="/"):
+        visitor = visit(address, team_server)
         # The provider's own form asks for a style sheet; it gets an empty one from here.
         visitor.context.route("**/pico*.css", lambda route: route.fulfill(body=""))
         visitor.page.get_by_role("button", name="Sign in").click()
@@ -53,6 +57,22 @@ def signed_in(visit, team_server):
         return visitor.settle()
 
     return sign_in
+
+
+@pytest.mark.parametrize("subject", ["in-many-groups", "discreet"])
+def test_a_link_outlasts_the_sign_in(signed_in, subject):
+    """With tokens of over 4 kB, and with an address that only the UserInfo endpoint gives."""
+    visitor = signed_in(subject, "/ftth-migration?v=1&density_per_km2=7000")
+    expect(visitor.verdict).to_contain_text("7,000 homes per km²")
+
+
+def test_a_download_needs_the_sign_in_too(signed_in, visit, team_server):
+    """Its address alone gives a stranger nothing, though the owner's tab is open."""
+    ann = signed_in("ann", "/ftth-migration").click("Download")
+    with ann.page.expect_download() as started:
+        ann.page.get_by_role("button", name="Result (JSON)").click()
+    assert ann.context.request.get(started.value.url).json()["study"] == "ftth-migration"
+    assert visit("/", team_server).context.request.get(started.value.url).status == 403
 
 
 def test_nobody_reaches_a_page_without_signing_in(visit, team_server):

@@ -181,7 +181,9 @@ def _doubt_coverage(
     middles = sections.spots(graph, 0.5)[residential]
     length_m = graph.length_m[residential]
     near = shapely.STRtree(points).query_nearest(middles, _BARE_M, all_matches=False)[0]
-    if (bare_m := np.delete(length_m, near).sum()) > _MOST_BARE_SHARE * length_m.sum():
+    if (bare_m := np.delete(length_m, near).sum()) > max(
+        _MOST_BARE_SHARE * length_m.sum(), _BARE_M
+    ):
         findings.warn(
             "buildings.coverage",
             f"{bare_m / 1000:,.1f} of {length_m.sum() / 1000:,.1f} km of residential street has no "
