@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from dashboard.figures.colours import BLUE, FAINT, GREY, OLIVE, ORANGE, PINK, RED, TEAL, VIOLET
+from dashboard.figures.colours import BLUE, FAINT, GREY, OLIVE, ORANGE, PINK, RED, SKY, TEAL, VIOLET
 from dashboard.figures.maps import Layer, Map
 from engine.networks.arrays import Flags, flags, texts
 from engine.networks.grid.model import Grid
@@ -21,12 +21,13 @@ from engine.study.words import count
 
 # Beyond this a browser draws slowly, so only this many and all that have problems are shown.
 _MOST_SHAPES = 30_000
+_MARGIN_M = 500
 _COUNTED, _TOO_FAR, _NONE = "Counted", "Too far from the streets", "No homes in the data"
 _STATUS_COLOURS = {
     _COUNTED: TEAL,
     _TOO_FAR: RED,
     _NONE: GREY,
-    **dict(zip(REASONS, (VIOLET, ORANGE, OLIVE, PINK), strict=True)),
+    **dict(zip(REASONS, (VIOLET, ORANGE, OLIVE, SKY), strict=True)),
 }
 
 
@@ -47,6 +48,9 @@ def preview(reading: Reading) -> Map | None:
         drawable = np.isfinite(shapely.bounds(shapes)).all(axis=1)
         tips, faulty = _tips(name, frame, reading.problems)
         table = gpd.GeoDataFrame({"tip": tips}, geometry=shapes, crs=crs and LON_LAT)
+        if name in ("streets", "barriers") and isinstance(network, Streets):
+            table = table.set_geometry(_around_the_town(frame, network, crs), crs=table.crs)
+            drawable &= ~shapely.is_empty(table.geometry.to_numpy())
         cut |= len(table) > _MOST_SHAPES
         fine = drawable & ~faulty
         if name == "buildings" and isinstance(network, Streets):
@@ -64,6 +68,15 @@ def preview(reading: Reading) -> Map | None:
     return spec if spec.drawn else None
 
 
+def _around_the_town(frame: pd.DataFrame, streets: Streets, crs: str | None) -> Shapes:
+    """An extract holds rivers and trunk roads to their ends, which would shrink the town."""
+    residential = streets.graph.shapes[streets.road_class == "residential"]
+    xy_m = np.vstack([streets.buildings.xy_m, shapely.get_coordinates(residential)])
+    corners = *(xy_m.min(axis=0) - _MARGIN_M), *(xy_m.max(axis=0) + _MARGIN_M)
+    clipped = shapely.clip_by_rect(streets.space.take(frame["geometry"], crs), *corners)
+    return reproject(clipped, streets.space.crs, LON_LAT)
+
+
 def _homes_counted(
     frame: pd.DataFrame, table: gpd.GeoDataFrame, drawn: Flags, streets: Streets, crs: str | None
 ) -> list[Layer]:
@@ -79,7 +92,8 @@ def _homes_counted(
         )
         for name, why, homes, use in zip(ids, status, found.homes, uses, strict=True)
     ]
-    layers = []
+    bare = streets.space.table({}, streets.graph.shapes[streets.without_buildings])
+    layers = [Layer("bare-streets", bare, PINK, 3, "Streets without buildings")]
     for number, (why, colour) in enumerate(_STATUS_COLOURS.items()):
         rows = np.flatnonzero(drawn & (status == why))
         legend, rows = f"{why} ({len(rows):,})", rows[:_MOST_SHAPES]

@@ -12,10 +12,11 @@ from dashboard.components.navigation import page_file, studies_with_pages
 from dashboard.exports.formats import data_download, data_zip
 from engine import api
 from engine.networks.dataset import Dataset
-from engine.networks.schema import Kind
+from engine.networks.schema import Kind, TableSpec
 from engine.readers.read import kind_named
 from engine.store import datasets
 from engine.study.contract import Study
+from engine.study.words import count
 
 # Where the default example is too large to edit, or lacks columns that matter.
 TEMPLATES = {"grid": "synthetic-grid:stations=20"}
@@ -61,12 +62,18 @@ def stored(entry: datasets.StoredData, users: list[Study]) -> None:
 
 
 def expected_tables(kind: Kind, example: Dataset) -> None:
-    for spec in kind.tables:
+    def explain(spec: TableSpec) -> None:
         needed = ", ".join(column.name for column in spec.columns if column.required)
-        optional = "" if spec.required else ", optional"
-        st.markdown(
-            f"**{spec.name}**{optional}: {spec.help}. " + f"Needs `{needed}`." * bool(needed)
-        )
+        text = f"**{spec.name}**: {spec.help.removesuffix('.')}."
+        st.markdown(f"{text} Needs `{needed}`." if needed else text)
+
+    main = [spec for spec in kind.tables if spec.required] or kind.tables
+    for spec in main:
+        explain(spec)
+    if optional := [spec for spec in kind.tables if spec not in main]:
+        with st.expander(count(len(optional), "optional table")):
+            for spec in optional:
+                explain(spec)
     ending, make = data_download(example)
     actions.download("Download a filled-in template", make, f"{kind.name}-template{ending}")
 

@@ -14,7 +14,7 @@ import pandas as pd
 from engine.batch.plan import Batch, Run
 from engine.catalogue import study_named
 from engine.problems import InputError
-from engine.readers.write import csv_bytes
+from engine.readers.write import as_typed, csv_bytes
 from engine.store.cache import write_whole
 from engine.study.contract import Study
 from engine.study.params import declared
@@ -136,7 +136,7 @@ def open_batch(files: Mapping[str, bytes]) -> Opened:
         refuse_newer(about["format"], FORMAT, "batch")
         study, texts = study_named(about["study"]), [*_TEXT_COLUMNS, *about["swept"]]
         summary = _table(files["summary.csv"], texts)
-        summary[texts] = summary[texts].fillna("")
+        summary[texts] = summary[texts].fillna("").map(as_typed)
         curves = _table(files["curves.csv"], ["result"]) if "curves.csv" in files else None
     except InputError:
         raise

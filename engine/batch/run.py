@@ -40,6 +40,8 @@ def run_batch(
     resume: bool = True,
 ) -> Summary:
     """The summary is written even if the batch is interrupted, with the runs done so far."""
+    if (folder / "summary.csv").exists() and not (folder / "results").is_dir():
+        raise InputError(f"Netcase will not replace {folder / 'summary.csv'}, which is no batch's.")
     runner, complete = _Runner(batch, folder, report, resume), False
     try:
         (folder / "results").mkdir(parents=True, exist_ok=True)

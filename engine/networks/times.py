@@ -45,7 +45,7 @@ def step_minutes(times: pd.Series) -> float:
 
 def at_clock_change(times: pd.Series) -> Flags:
     """The moments in the nights in which clocks may change, in either hemisphere."""
-    at_night = (times.dt.dayofweek == 6) & times.dt.hour.between(1, 3)
+    at_night = (times.dt.dayofweek == 6) & (times.dt.hour <= 4)
     return np.asarray(at_night & times.dt.month.isin(_CLOCK_CHANGE_MONTHS))
 
 

@@ -33,7 +33,8 @@ def table_of(kind: Kind, name: str, cells: np.ndarray, **about: Any) -> RawTable
         if known(joined) > known(headings):
             headings, row = joined, row + 1
             below = _texts(cells, row + 1)
-    if _are_units(below) and _leaves_room(kind, spec, headings, below):
+    has_no_units = "-" in below and set(below) <= {"", "-"}
+    if (_are_units(below) or has_no_units) and _leaves_room(kind, spec, headings, below):
         headings, row = _with_units(headings, below), row + 1
     return RawTable(name, headings, list(cells[row + 1 :].T), row + 2, **about)
 

@@ -71,6 +71,12 @@ def _repeated_headings(raw: RawTable, indices: list[int]) -> Ints:
     return rows
 
 
+def says_total(labels: np.ndarray) -> Flags:
+    words = "|".join(aliases("common", "rows")["total"])
+    pattern = rf"^\W*({words})(\s|:|$)|\s({words})\W*$"
+    return np.asarray(pc.match_substring_regex(as_arrow(labels), pattern, ignore_case=True), bool)
+
+
 def _totals(
     spec: TableSpec, raw: RawTable, used: Mapping[str, int], kept: Flags, findings: Findings
 ) -> Ints:
@@ -80,15 +86,10 @@ def _totals(
     """
     columns = [column for column in columns_of(spec) if column.name in used]
     names = [used[c.name] for c in columns if c.type == "text" and (c.required or c.name == "id")]
-    words = "|".join(aliases("common", "rows")["total"])
-    pattern = rf"^\W*({words})(\s|:|$)|\s({words})\W*$"
     labelled = np.zeros(raw.rows, dtype=bool)
     for index in {0, *names[:1]}:
         if raw.headings[index] != "geometry" and raw.columns[index].dtype == object:
-            found = pc.match_substring_regex(
-                as_arrow(raw.columns[index]), pattern, ignore_case=True
-            )
-            labelled |= np.asarray(found, dtype=bool)
+            labelled |= says_total(raw.columns[index])
     suspects, last = labelled & kept, np.flatnonzero(kept)[-1]
     if names and kept.sum() > 2:  # a sum under the table often has no label
         suspects[last] |= all(is_blank(raw.columns[index][last]) for index in names)
@@ -100,9 +101,13 @@ def _totals(
     figures = [np.nan_to_num(v) * kept for one in read for v in (one.with_point, one.with_comma)]
     needed = [raw.columns[used[column.name]] for column in columns if column.required]
     places = [raw.columns[used[c.name]] for c in POSITION if c.name in used and c.name != "crs"]
-    lacks = np.zeros(raw.rows, dtype=bool)
+    lacks, summed_place = np.zeros((2, raw.rows), dtype=bool)
+    if places and "geometry" not in used and kept.sum() > 2:  # a sum dragged across every column
+        x = np.nan_to_num(as_numbers(places[0]).with_point) * kept
+        summed_place = _sums(x, suspects, suspects) & (abs(x) > 1.5 * np.median(abs(x[kept])))
     for row in np.flatnonzero(suspects):
-        suspects[row] = all(is_blank(cells[row]) for cells in places)
+        is_placed = any(not is_blank(cells[row]) for cells in places)
+        suspects[row] = not is_placed or summed_place[row]
         lacks[row] = bool(places) or any(is_blank(cells[row]) for cells in needed)
     totals = suspects & labelled & lacks
     # A suspect may be data that another one sums, so try without the suspects and with them.

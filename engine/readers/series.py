@@ -7,10 +7,10 @@ import pandas as pd
 
 from engine.networks.schema import Kind, TableSpec
 from engine.problems import Findings, listing
-from engine.readers.cells import as_text
-from engine.readers.headings import aliases, match_heading, simple, unit_of
+from engine.readers.cells import ERRORS, as_numbers, as_text
+from engine.readers.headings import match_heading, unit_of
 from engine.readers.raw import RawTable, ReadOptions
-from engine.readers.rows import blank_rows
+from engine.readers.rows import blank_rows, says_total
 from engine.readers.table import match_columns
 
 _CLOCK = r"\d{1,2}:\d\d(:\d\d)?(\s?[AaPp][Mm])?"
@@ -54,11 +54,12 @@ def _with_one_time(raw: RawTable, matches: list) -> RawTable:
 def _row_per_meter(raw: RawTable, time: int, times: list[int], findings: Findings) -> RawTable:
     meters = []
     for index, heading in enumerate(raw.headings):
-        words = simple(heading).split("_")
         if index in times or not heading:
             continue
-        if {words[0], words[-1]} & set(aliases("common", "rows")["total"]):
+        if says_total(np.array([heading], dtype=object))[0]:
             findings.unused(f"the column '{heading}' of readings, as a total")
+        elif _holds_remarks(raw.columns[index]):
+            findings.unused(f"the column '{heading}' of readings, which has no numbers")
         else:
             meters.append(index)
     units = {unit_of(raw.headings[index]) for index in meters} - {"a"}
@@ -70,7 +71,11 @@ def _row_per_meter(raw: RawTable, time: int, times: list[int], findings: Finding
     unit = max(units, default="")
     stated = "" if unit else ", assumed to be in kW"
     findings.assume("readings.layout", f"Each column of readings is read as a meter{stated}.")
-    rows = np.flatnonzero(~blank_rows(list(raw.columns)))
+    totals = says_total(raw.columns[time])
+    if totals.any():
+        numbers = listing(raw.numbers_of(np.flatnonzero(totals)))
+        findings.gather("rows", "Rows left out", f"{numbers} of readings, as totals")
+    rows = np.flatnonzero(~blank_rows([raw.columns[index] for index in meters]) & ~totals)
     columns = [
         np.array([raw.headings[index] for index in meters], dtype=object).repeat(len(rows)),
         np.tile(as_text(raw.columns[time][rows]), len(meters)),
@@ -83,6 +88,11 @@ def _row_per_meter(raw: RawTable, time: int, times: list[int], findings: Finding
         is_sheet=False,
         row_numbers=np.tile(raw.numbers_of(rows), len(meters)),
     )
+
+
+def _holds_remarks(cells: np.ndarray) -> bool:
+    read = as_numbers(cells)
+    return bool(np.isnan(read.with_point).all()) and not np.isin(as_text(cells), ERRORS).any()
 
 
 def _column_per_profile(

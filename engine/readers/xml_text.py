@@ -1,11 +1,14 @@
 """XML as plain data. A DOCTYPE is refused, since its entities can name files and URLs."""
 
+import re
 from collections.abc import Callable
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from engine.problems import InputError
 from engine.readers import limits
+
+_ENCODING = re.compile(rb"""<\?xml[^>]{0,100}encoding=["']([\w-]+)""")
 
 
 def parser(name: str) -> expat.XMLParserType:
@@ -43,7 +46,12 @@ def tree(name: str, content: bytes, take: Callable[[Element], None] | None = Non
     reader.StartElementHandler, reader.EndElementHandler = start, end
     reader.CharacterDataHandler = builder.data
     try:
-        reader.Parse(content, True)
-    except (expat.ExpatError, LookupError) as error:
+        # expat itself knows no encodings of several bytes, other than Unicode's.
+        declared = _ENCODING.match(content)
+        is_foreign = declared and not declared[1].lower().startswith(b"utf")
+        reader.Parse(
+            content.decode(declared[1].decode()) if declared and is_foreign else content, True
+        )
+    except (expat.ExpatError, LookupError, UnicodeError) as error:
         raise InputError(f"{name} is not valid XML: {error}.") from error
     return builder.close()

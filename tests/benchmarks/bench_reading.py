@@ -26,10 +26,19 @@ def once():
     return time.process_time() - started
 print(min(once() for _ in range(3)))
 """
-_PANDAPOWER = (
-    *("mv_oberrhein", "case33bw", "create_cigre_network_mv", "simple_mv_open_ring_net"),
-    *("example_simple", "example_multivoltage"),
-)
+# Each with the name of its function and its arguments.
+_PANDAPOWER = {
+    **{
+        name: (name, {})
+        for name in (
+            *("mv_oberrhein", "case33bw", "create_cigre_network_mv", "simple_mv_open_ring_net"),
+            *("example_simple", "example_multivoltage"),
+        )
+    },
+    "mv_oberrhein, generation": ("mv_oberrhein", {"scenario": "generation"}),
+    "mv_oberrhein, with substations": ("mv_oberrhein", {"include_substations": True}),
+    "create_cigre_network_mv, all generators": ("create_cigre_network_mv", {"with_der": "all"}),
+}
 _SIMBENCH = (
     *(f"1-MV-{name}--0-sw" for name in ("rural", "semiurb", "urban", "comm")),
     *("1-HVMV-mixed-1.105-0-sw", "1-HVMV-urban-2.203-0-sw"),
@@ -103,10 +112,11 @@ def saved_net(name):
 
     path = _NETS / f"{name}.json"
     if not path.exists():
-        is_simbench = name in _SIMBENCH
-        net = (
-            simbench.get_simbench_net(name) if is_simbench else getattr(pandapower.networks, name)()
-        )
+        if name in _SIMBENCH:
+            net = simbench.get_simbench_net(name)
+        else:
+            function, arguments = _PANDAPOWER[name]
+            net = getattr(pandapower.networks, function)(**arguments)
         net.pop("profiles", None)
         _NETS.mkdir(exist_ok=True)
         pandapower.to_json(net, str(path))
@@ -125,6 +135,8 @@ def models(report):
         if abs(found.missing_kw) >= 0.01:
             load = f"{found.missing_kw:,.0f} kW outside the medium-voltage grid"
         measured = f"voltages within {found.voltage_pu:.5f} pu; {load}"
+        if "model.voltages" in found.warnings:
+            measured += "; the result warns of the difference"
         report.figure(f"`{name}`", measured, "0.002 pu and equal load, or named", found.holds)
 
 

@@ -37,6 +37,12 @@ def test_nothing_is_written_into_a_folder_of_the_users_tables(result, tmp_path):
     assert len(list(folder.iterdir())) == 2
 
 
+def test_a_batch_spares_the_users_own_summary(netcase, tmp_path):
+    (tmp_path / "summary.csv").write_text("mine")
+    assert "will not replace" in netcase("batch", "saidi", "--out", tmp_path).err
+    assert (tmp_path / "summary.csv").read_text() == "mine"
+
+
 def test_exports_beside_the_data_do_not_break_the_next_run(result, tmp_path):
     small_grid.write_workbook(tmp_path / "grid.xlsx")
     for name in ("", "results", *(f"plan{ending}" for ending in FORMATS)):

@@ -11,13 +11,13 @@ from engine.networks.streets import sections
 from engine.networks.streets.bridges import protected_parts
 from engine.networks.streets.dwellings import dwellings
 from engine.networks.streets.graph import StreetGraph
-from engine.networks.streets.model import Buildings, Cabinets, Places, Streets
+from engine.networks.streets.model import BARE_M, Buildings, Cabinets, Places, Streets
 from engine.networks.streets.roadbed import Roadbed, surfaces
 from engine.networks.streets.tables import CLASS_OF, TABLES
 from engine.problems import Findings, listing
 
 FARTHEST_M = 150  # from a street, for a building or cabinet to be planned
-_BARE_M, _MOST_BARE_SHARE = 100, 0.25  # of the residential streets, this far from any building
+_MOST_BARE_SHARE = 0.1  # of the residential streets, before a map looks incomplete
 _WIDEST_M = 1e6
 
 
@@ -103,7 +103,6 @@ def build(tables: Tables, findings: Findings) -> Streets | None:
     if findings.problems:
         return None
 
-    _doubt_coverage(graph, road_class[street] == "residential", points[placed], findings)
     duct, copper = road_class[street] == "main", np.ones(len(street), bool)
     if "ducts" in data.frames:
         duct = sections.overlay(graph, layers[0], "ducts", findings)
@@ -115,7 +114,7 @@ def build(tables: Tables, findings: Findings) -> Streets | None:
         findings.assume("copper", "Copper is synthetic: it takes the shortest way to a cabinet.")
     number = pd.Series(street).groupby(street).cumcount() + 1
     share = graph.length_m / np.bincount(street, graph.length_m + 1e-9)[street]
-    return Streets(
+    streets = Streets(
         graph=graph,
         names=np.array([f"{a}/{b}" for a, b in zip(ids[street], number, strict=True)], object),
         street_ids=ids[street],
@@ -141,6 +140,8 @@ def build(tables: Tables, findings: Findings) -> Streets | None:
         left_out=tuple(data.left_out),
         space=data.space,
     )
+    _doubt_coverage(streets, findings)
+    return streets
 
 
 def _road_classes(frame: pd.DataFrame, findings: Findings) -> Texts:
@@ -175,19 +176,16 @@ def _say_tunnels(
         )
 
 
-def _doubt_coverage(
-    graph: StreetGraph, residential: Flags, points: Shapes, findings: Findings
-) -> None:
-    middles = sections.spots(graph, 0.5)[residential]
-    length_m = graph.length_m[residential]
-    near = shapely.STRtree(points).query_nearest(middles, _BARE_M, all_matches=False)[0]
-    if (bare_m := np.delete(length_m, near).sum()) > max(
-        _MOST_BARE_SHARE * length_m.sum(), _BARE_M
-    ):
+def _doubt_coverage(streets: Streets, findings: Findings) -> None:
+    bare, length_m = streets.without_buildings, streets.graph.length_m
+    bare_m, all_m = length_m[bare].sum(), length_m[streets.road_class == "residential"].sum()
+    if bare_m > _MOST_BARE_SHARE * all_m:
+        names = listing(filter(None, dict.fromkeys(streets.street_names[bare])), 3)
         findings.warn(
             "buildings.coverage",
-            f"{bare_m / 1000:,.1f} of {length_m.sum() / 1000:,.1f} km of residential street has no "
-            f"building within {_BARE_M} m. If the map lacks buildings there, homes are missing.",
+            f"{bare_m / 1000:,.1f} of {all_m / 1000:,.1f} km of residential street has no building "
+            f"within {BARE_M} m{f' ({names})' if names else ''}. If the map lacks buildings there, "
+            "homes are missing.",
         )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from engine.networks.arrays import Flags, Floats, Ints, Texts, freeze
 from engine.networks.space import Shapes, Space
@@ -13,6 +14,7 @@ from engine.networks.streets.roadbed import Roadbed
 from engine.problems import Problem, listing
 
 ROAD_CLASSES = ("path", "residential", "collector", "main")
+BARE_M = 100  # a residential street this far from any building may not be mapped in full
 
 DENSITY_CELL_M = 250
 
@@ -102,6 +104,14 @@ class Streets:
         in_cell = in_cell[in_cell > 0]
         # Trench per home goes with one over the root of the density.
         return float(np.average(in_cell**-0.5, weights=in_cell) ** -2 * 1e6 / DENSITY_CELL_M**2)
+
+    @property
+    def without_buildings(self) -> Flags:
+        """The residential sections that have no building near."""
+        buildings = shapely.STRtree(shapely.points(self.buildings.xy_m))
+        bare = self.road_class == "residential"
+        bare[buildings.query_nearest(self.graph.shapes, BARE_M, all_matches=False)[0]] = False
+        return bare
 
     def sections_named(self, names: Iterable[str]) -> Flags:
         """The sections that a planner means, by their own names or by their streets' ids."""

@@ -40,7 +40,7 @@ def read_pgm(name: str, content: dict[str, Any]) -> Model:
             for row in data.get(component, ())
         ]
         frame = pd.DataFrame(rows) if rows else pd.DataFrame(columns=["id", *needed], dtype=int)
-        return frame.set_index("id").rename_axis(None)
+        return frame.astype({"id": int}).set_index("id").rename_axis(None)
 
     kv = table("node")["u_rated"].astype(float) / 1000
     links = table("link", "from_node", "to_node")

@@ -26,6 +26,7 @@ def readings(frame):
         long(KW, "load_kw")[::-1],
         long(KW / 4, "Load (kWh)"),
         KW.assign(Total=KW.sum(axis=1)),
+        pd.concat([KW, KW.sum().to_frame("Total").T]).assign(Remark="seen").rename_axis("time"),
         (250 * KW).add_suffix(" (Wh)"),
     ],
 )

@@ -180,6 +180,11 @@ def test_customers_are_whole_whatever_mark_the_positions_have():
     assert "'1.250'" in said(data)
 
 
+def test_a_sum_over_every_column_and_a_row_of_dashes_are_no_stations():
+    rows = "id,source,customers,x,y\n,-,-,-,-\nH,1,0,100,5\nA,0,7,120,9\nTotal,1,7,220,14\n"
+    assert with_stations(rows).network.station_ids.tolist() == ["H", "A"]
+
+
 def test_an_id_saved_as_a_float_is_found():
     data = with_stations("id,source\nH,1\n007,0\n", far="7.0")
     assert "'7.0' as '007'" in said(data)
