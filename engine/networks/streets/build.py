@@ -17,7 +17,8 @@ from engine.networks.streets.tables import CLASS_OF, TABLES
 from engine.problems import Findings, listing
 
 FARTHEST_M = 150  # from a street, for a building or cabinet to be planned
-_MOST_BARE_SHARE = 0.1  # of the residential streets, before a map looks incomplete
+# A map looks incomplete if this much of its residential streets has no buildings.
+_MOST_BARE_SHARE, _MOST_BARE_M = 0.05, 500
 _WIDEST_M = 1e6
 
 
@@ -179,7 +180,7 @@ def _say_tunnels(
 def _doubt_coverage(streets: Streets, findings: Findings) -> None:
     bare, length_m = streets.without_buildings, streets.graph.length_m
     bare_m, all_m = length_m[bare].sum(), length_m[streets.road_class == "residential"].sum()
-    if bare_m > _MOST_BARE_SHARE * all_m:
+    if bare_m > max(_MOST_BARE_SHARE * all_m, _MOST_BARE_M):
         names = listing(filter(None, dict.fromkeys(streets.street_names[bare])), 3)
         findings.warn(
             "buildings.coverage",

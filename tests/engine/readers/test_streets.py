@@ -171,7 +171,9 @@ def test_homes_behind_a_tunnel_and_streets_without_buildings_are_warned_of():
     )
     assert load(data).warnings["streets.tunnel"].startswith("1 homes")
     assert "buildings.coverage" not in load(data).warnings
-    assert "buildings.coverage" in load(town(homes=[(5, 9)])).warnings
+    long_side_street = [STREETS[0], LineString([(200, 0), (200, 900)])]
+    warnings = load(town(long_side_street, [(5, 9), (395, 9)])).warnings
+    assert warnings["buildings.coverage"].startswith("0.9 of 1.3 km")
 
 
 @pytest.mark.parametrize("content", ["", "id,geometry\n"])

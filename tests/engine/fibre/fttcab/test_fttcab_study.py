@@ -52,7 +52,7 @@ def test_one_block_by_hand():
     assert list(result.tables["bill"].total_eur) == pytest.approx(bill)
     assert result.kpis["cost_per_home_eur"] == pytest.approx(sum(bill) / 100)
     assert (result.kpis["coverage_pct"], result.kpis["unprotected_cabinets"]) == (100, 1)
-    assert result.warnings[0].startswith("No ring can protect c, with 20 homes")
+    assert any(text.startswith("No ring can protect c, with 20 homes") for text in result.warnings)
 
 
 def test_a_second_ring_pays_for_cable_but_not_for_digging():
@@ -122,7 +122,9 @@ def test_a_target_out_of_reach_gives_the_best_that_can_be_had():
     assert refused.status == "infeasible" and "At most 80% " in refused.verdict
     assert run(banned_streets=["close"], analysis="coverage").status == "infeasible"
     settled = run(banned_streets=["close"], coverage_pct=refused.kpis["highest_coverage_pct"])
-    assert settled.warnings[0].startswith("Left without service: c, with 20 homes")
+    assert any(
+        text.startswith("Left without service: c, with 20 homes") for text in settled.warnings
+    )
     assert run(reach_m=15).kpis["highest_coverage_pct"] == 50
 
 
