@@ -51,7 +51,8 @@ def address(row_number: int, column: int) -> str:
 
 
 def as_text(cells: np.ndarray) -> Texts:
-    return np.array([_text(cell) for cell in cells.tolist()], dtype=object)
+    texts = [cell.strip() if type(cell) is str else _text(cell) for cell in cells.tolist()]
+    return np.array(texts, dtype=object)
 
 
 def _text(cell: Any) -> str:

@@ -30,7 +30,8 @@ def read_delimited(kind: Kind, name: str, text: str, verbatim: bool = False) -> 
         separator = declared[1] if declared else max(",;\t|", key=lambda s: _fit(kind, text, s))
         if not verbatim:
             _check_cells(name, text, separator, lines)
-        rows = list(_rows(text, separator))
+        # Tuples, because the garbage collector soon stops looking at those that hold only text.
+        rows = list(map(tuple, _rows(text, separator)))
     except csv.Error as error:
         raise InputError(f"{name} cannot be read as CSV: {error}.") from error
     width = max(map(len, rows), default=0)
@@ -40,9 +41,7 @@ def read_delimited(kind: Kind, name: str, text: str, verbatim: bool = False) -> 
     if text.count('"') % 2 and any("\n" in cell for cell in rows[-1]):
         raise InputError(f"{name}: a quotation mark in row {len(rows)} is never closed.")
 
-    for row in rows:
-        if len(row) < width:
-            row += [""] * (width - len(row))
+    rows = [row + ("",) * (width - len(row)) for row in rows]
     cells = np.array(rows, dtype=object).reshape(len(rows), width)
     if verbatim:
         return RawTable(name, rows[0] if rows else [], list(cells[1:].T), 2)

@@ -5,7 +5,7 @@ import tomllib
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from engine.networks.schema import Column, Kind, TableSpec
@@ -46,6 +46,7 @@ _FOREIGN_UNITS = {"mi", "mile", "miles", "ft", "feet", "yd", "cm", "mm", "s", "g
 _PER_KM = re.compile(r"(1|per|pro)_km|((1|per|pro)_)?(km_(per_)?(yr|year|a|jaar|jahr)|(yr|a)_km)")
 _YEAR = re.compile(r"[(\[]?(?<![^\W_])(19|20)\d\d(?![^\W_])[)\]]?")
 _DATED_RANK = 1_000_000
+_Spellings = dict[str, tuple[tuple[Column, int], ...]]  # the columns that each may mean, ranked
 
 POSITION = (
     Column("lon", "number", "Longitude", minimum=-180, maximum=180),
@@ -57,6 +58,7 @@ POSITION = (
 )
 
 
+@lru_cache(maxsize=4096)
 def simple(text: str) -> str:
     """A name without case, accents or punctuation."""
     letters = unicodedata.normalize("NFKD", text).casefold().translate(_SYMBOLS)
@@ -90,7 +92,10 @@ def columns_of(spec: TableSpec) -> tuple[Column, ...]:
 
 
 def match_heading(kind: Kind, spec: TableSpec, heading: str) -> Match | None:
-    names, heading = _names(kind.name, spec), heading[:200]
+    return _dated_or_not(_names(kind.name, spec), heading[:200])
+
+
+def _dated_or_not(names: _Spellings, heading: str) -> Match | None:
     if match := _match(names, heading):
         return match
     # "Customers 2025" are customers, unless another column says so without a year.
@@ -100,7 +105,7 @@ def match_heading(kind: Kind, spec: TableSpec, heading: str) -> Match | None:
     return replace(match, rank=match.rank + _DATED_RANK)
 
 
-def _match(names: dict[str, tuple[tuple[Column, int], ...]], heading: str) -> Match | None:
+def _match(names: _Spellings, heading: str) -> Match | None:
     whole = simple(heading)
     if bracket := re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]", heading.strip()):
         stem, unit = simple(bracket[1]), simple(bracket[2])
@@ -146,7 +151,8 @@ def unit_of(heading: str) -> str:
 
 
 def recognised(kind: Kind, spec: TableSpec, headings: Sequence[object]) -> set[str]:
-    matches = (match_heading(kind, spec, str(heading)[:100]) for heading in headings[:200])
+    names = _names(kind.name, spec)
+    matches = (_dated_or_not(names, str(heading)[:100]) for heading in headings[:200])
     return {match.column.name for match in matches if match}
 
 
@@ -194,9 +200,9 @@ def _stem_and_unit(name: str) -> tuple[str, str]:
 
 
 @cache
-def _names(kind: str, spec: TableSpec) -> dict[str, tuple[tuple[Column, int], ...]]:
+def _names(kind: str, spec: TableSpec) -> _Spellings:
     """Every spelling of every column, ranked: its name, its name without unit, its aliases."""
-    names: dict[str, tuple[tuple[Column, int], ...]] = {}
+    names: _Spellings = {}
     # Position first, so that a bare x is a coordinate in a table of points.
     for column in reversed(columns_of(spec)):
         if column.name in ("x_m", "y_m") and spec.geometry == "line":

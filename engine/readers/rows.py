@@ -22,7 +22,10 @@ def blank_rows(columns: list[np.ndarray]) -> Flags:
     blank = np.ones(len(columns[0]) if columns else 0, dtype=bool)
     for column in columns:
         still = np.flatnonzero(blank)
-        blank[still] = [is_blank(cell) for cell in column[still].tolist()]
+        blank[still] = [
+            not cell.strip() if type(cell) is str else is_blank(cell)
+            for cell in column[still].tolist()
+        ]
     return blank
 
 
