@@ -20,6 +20,7 @@ class LightClient:
     def open(self, address, wait=True):
         """The seconds until the page's verdict arrives, and the verdict."""
         started, parts, polling = time.perf_counter(), urlsplit(address), None
+        self._page_hash = ""
         self._rerun(parts)
         verdict = None
         while wait and time.perf_counter() < started + 300:
@@ -28,6 +29,8 @@ class LightClient:
             except TimeoutError:  # as a browser asks after a run in progress
                 self._rerun(parts, polling.fragment_id)
                 continue
+            if message.HasField("navigation"):
+                self._page_hash = message.navigation.page_script_hash
             if message.HasField("auto_rerun"):
                 polling = message.auto_rerun
             if not verdict and (found := _VERDICT.search(message.delta.new_element.html.body)):
@@ -42,6 +45,7 @@ class LightClient:
         message = BackMsg()
         state = message.rerun_script
         state.page_name, state.query_string = parts.path.strip("/"), parts.query
+        state.page_script_hash = self._page_hash
         state.fragment_id, state.is_auto_rerun = fragment_id, bool(fragment_id)
         self._socket.send(message.SerializeToString())
 

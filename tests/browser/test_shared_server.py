@@ -1,3 +1,4 @@
+import hashlib
 import json
 import re
 import sys
@@ -12,10 +13,12 @@ from tests.nginx import documented_nginx
 from tests.postgres import postgres
 
 pytestmark = pytest.mark.browser
+# Ids that do not compress, as cookies otherwise would.
+GROUPS = [hashlib.md5(bytes([n])).hexdigest() for n in range(130)]
 USERS = {
     "ann": {"email": "Ann@grid.example", "email_verified": True},
     "bob": {"email": "bob@guest.example"},
-    "in-many-groups": {"email": "cy@grid.example", "groups": [f"{n:036}" for n in range(130)]},
+    "in-many-groups": {"email": "cy@grid.example", "groups": GROUPS},
     "discreet": {"email": "di@grid.example"},
     "outsider": {"email": "eve@notgrid.example"},
     "unverified": {"email": "eve@grid.example", "email_verified": False},
