@@ -29,6 +29,9 @@ def serve(
     settings = [f"--server.address={host}", f"--server.port={port}", *_access_settings(host)]
     _check_free(host, port)
 
+    # A provider's tokens travel as cookies, and by default a line over 8 kB ends the WebSocket.
+    os.environ.setdefault("WEBSOCKETS_MAX_LINE_LENGTH", str(64 * 1024))
+
     from streamlit.runtime.pages_manager import PagesManager
     from streamlit.web import cli
 
