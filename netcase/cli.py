@@ -10,10 +10,12 @@ from typing import Annotated
 
 import typer
 
+from dashboard.exports.data_set import check_data_target, save_data
 from dashboard.exports.formats import check_target
 from engine import api
 from engine.batch.plan import plan
 from engine.batch.run import run_batch
+from engine.built import built_data, check_buildable
 from engine.catalogue import study_named
 from engine.problems import ClusterError, InputError, Problem, StoreError
 from engine.readers.files import files_at
@@ -109,6 +111,9 @@ def run(
         list[Path] | None,
         typer.Option("--out", help="A folder for CSV files, or a file. May be repeated."),
     ] = None,
+    built: Annotated[
+        Path | None, typer.Option(help="Write the network with the plan built, as a data set.")
+    ] = None,
     crs: Crs = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
@@ -121,12 +126,18 @@ def run(
     case = _scenario(study, scenario, data, settings, options, analysis, outs or ())
     for out in outs or ():
         check_target(out)
+    if built:
+        check_buildable(case.study, analysis)
+        check_data_target(built)
     with terminal.progress_bar() as progress:
         result = (solve if no_cache else solve_cached)(case, progress)
     if as_json:
         typer.echo(result.to_json())
     else:
         terminal.print_result(result)
+    if built and result.feasible:
+        save_data(built_data(case.study, case.data, result), built)
+        terminal.say(f"Wrote {built}")
     for out in outs or ():
         export(result, out)
         terminal.say(f"Wrote {out}")

@@ -2,8 +2,10 @@
 
 import tempfile
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 
+import pandas as pd
 import pyogrio
 
 from dashboard.exports.tables import summary_tables
@@ -15,7 +17,10 @@ def has_shapes(result: Result) -> bool:
 
 
 def geopackage(result: Result, link: str) -> bytes:
-    tables = {**result.tables, **summary_tables(result, link)}
+    return layers({**result.tables, **summary_tables(result, link)})
+
+
+def layers(tables: Mapping[str, pd.DataFrame]) -> bytes:
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")  # a schematic has none
         path = Path(folder) / "result.gpkg"

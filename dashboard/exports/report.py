@@ -33,6 +33,7 @@ def scenario_report(result: Result, link: str) -> bytes:
         {"": result},
         link,
         title=study.question,
+        sheet=view.sheet(result) if view.sheet and drawable else "",
         sections=[("Map", _map(plan, result))] if plan else [],
         charts={title: draw(result) for title, draw in view.charts.items() if drawable},
         tables=[

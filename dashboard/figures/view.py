@@ -24,11 +24,15 @@ class Curve:
 
 @dataclass(frozen=True)
 class View:
-    """Each study's module in this package has one, named `VIEW`."""
+    """Each study's module in this package has one, named `VIEW`.
+
+    `sheet` gives HTML from `markup` that completes the report's first page, as a sheet to sign.
+    """
 
     map: Callable[[Result], Map | None] | None = None
     charts: Mapping[str, Callable[[Result], go.Figure]] = field(default_factory=dict)
     curves: tuple[Curve, ...] = ()
+    sheet: Callable[[Result], str] | None = None
 
     def map_of(self, result: Result) -> Map | None:
         return self.map(result) if self.map and result.feasible else None

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dashboard.components import show
+from dashboard.components.built import save_built
 from dashboard.components.steering import clear_choices, force_or_ban
 from dashboard.components.study_page import open_study
 from dashboard.figures import saidi as figures
@@ -36,6 +37,7 @@ def work_list() -> None:
     show.table(page.result, "actions", "There is nothing to do.")
     show.quiet("Each saving follows the rows above. A move may lose minutes to let breakers gain.")
     show.table(page.result, "bill", "")
+    save_built(page)
 
 
 def feeders() -> None:

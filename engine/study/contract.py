@@ -8,12 +8,13 @@ from typing import Generic, Literal, TypeVar
 
 import pandas as pd
 
+from engine.networks.schema import Tables
 from engine.problems import Problem
 from engine.study import words
 from engine.study.check import Audit
 from engine.study.params import Params
 from engine.study.progress import Progress
-from engine.study.result import Outcome
+from engine.study.result import Outcome, Result
 
 Network = TypeVar("Network")
 Settings = TypeVar("Settings", bound=Params)
@@ -74,11 +75,13 @@ class Implementation(Generic[Network, Settings]):
     `solve` answers with the status "best_found" for any plan that it searched for: the runner
     decides whether that is optimal. `check` gets the same input and the answer's tables, and works
     out the limits, the objective and the headline KPIs again. `warm_up` compiles the kernels.
+    `built` gives the data's tables with a result's plan built, and leaves its arguments unchanged.
     """
 
     solve: Callable[[Network, Settings, Progress], Outcome]
     check: Callable[[Network, Settings, ResultTables, Progress], Audit]
     warm_up: Callable[[], None] = lambda: None
+    built: Callable[[Tables, Network, Result], Tables] | None = None
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.networks.grid.model import Grid
+from engine.networks.schema import Tables
 from engine.power.saidi import kernels, tables, verdict
 from engine.power.saidi.boxes import empty_memory
 from engine.power.saidi.case import NOISE, Case, Found, Plan
@@ -11,8 +12,9 @@ from engine.power.saidi.planner import find_plan
 from engine.power.saidi.segments import Segments
 from engine.power.saidi.switching import restated
 from engine.power.shared.load_flow import lowest_voltages
+from engine.power.shared.plan import built_tables, read_work_list, with_plan
 from engine.study.progress import Progress
-from engine.study.result import Outcome
+from engine.study.result import Outcome, Result
 
 
 def solve(grid: Grid, params: SaidiParams, progress: Progress) -> Outcome:
@@ -48,6 +50,10 @@ def outcome_of(case: Case, found: Found, progress: Progress) -> Outcome:
     if case.params.outage_model == "switching":
         return restated(outcome, case.grid, case.params)
     return outcome
+
+
+def built(data: Tables, grid: Grid, result: Result) -> Tables:
+    return built_tables(data, grid, with_plan(grid, read_work_list(grid, result.tables["actions"])))
 
 
 def _as_objective(case: Case, score: float) -> float:

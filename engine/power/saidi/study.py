@@ -187,9 +187,9 @@ TABLES = (
 
 def _implementation() -> Implementation[Grid, SaidiParams]:
     from engine.power.saidi.checker import check
-    from engine.power.saidi.solve import solve, warm_up
+    from engine.power.saidi.solve import built, solve, warm_up
 
-    return Implementation(solve, check, warm_up)
+    return Implementation(solve, check, warm_up, built)
 
 
 STUDY = Study(
