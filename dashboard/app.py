@@ -18,6 +18,8 @@ COMPONENTS = Path(__file__).parent / "components"
 st.set_page_config(page_icon="⚡", layout="wide")
 st.logo(str(COMPONENTS / "logo.svg"), size="large")
 st.html(f"<style>{STYLE}{(COMPONENTS / 'page.css').read_text('utf-8')}</style>")
+SCRIPT = (COMPONENTS / "page.js").read_text("utf-8")
+st.html(f'<i id="nc-script"></i><script>{SCRIPT}</script>', unsafe_allow_javascript=True)
 page = st.navigation(sections(), position="top")
 st.set_page_config(page_title=f"{page.title} · Netcase")
 try:

@@ -86,7 +86,7 @@ def new_address(page: str) -> Pairs:
     pairs = [(name, text) for name in st.query_params for text in st.query_params.get_all(name)]
     # After a quick second edit, the browser may still hold the address from before the first.
     edited = st.session_state.pop("edited", False)
-    # When we switch pages, the browser's history gets the new page's query under the old path.
+    # A click in the middle of a switch of pages can leave the new query under the old path.
     strayed = st.session_state.get("arrivals", {}).get(tuple(pairs), page) != page
     return [] if edited or strayed or st.session_state.get("address") == (page, pairs) else pairs
 

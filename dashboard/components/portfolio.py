@@ -8,6 +8,7 @@ import streamlit as st
 from dashboard.components import actions, show
 from dashboard.components.batches import Source
 from dashboard.components.draft import Draft, replace_draft
+from dashboard.components.maps import draw_map
 from dashboard.components.navigation import page_file
 from dashboard.figures import markup
 from dashboard.figures import portfolio as figures
@@ -50,7 +51,7 @@ def show_batch(source: Source) -> None:
     left, right = st.columns(2) if spec else (st.empty(), st.container())
     with left:
         if spec:
-            clicked = show.map(spec, f"cases-{hash(spec.bounds)}", height=380, share=0.55)
+            clicked = draw_map(spec, f"cases-{hash(spec.bounds)}", share=0.55)
     with right:
         show.frame(ranking)
     if portfolio and portfolio.gain and batch.curves is not None:
@@ -137,4 +138,4 @@ def _one_case(source: Source, cases: pd.DataFrame, clicked: str) -> None:
     st.html(markup.verdict(result))
     show.kpis(result)
     if spec := view_of(study.name).map_of(result):
-        show.map(spec, f"case-{result.data['sha256']}", credit=result.data.get("credit", ""))
+        draw_map(spec, f"case-{result.data['sha256']}", credit=result.data.get("credit", ""))

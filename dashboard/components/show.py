@@ -2,21 +2,16 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Literal
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from dashboard.components.widgets import recalled
 from dashboard.figures import markup
-from dashboard.figures.deck import SHIELD, deck
-from dashboard.figures.maps import Map
 from dashboard.figures.readable import bill_total, decimals, headline, is_year, readable_table
 from engine.study.result import Result
 
-TILES_KEY = "tiles"
 # A table of this size is read at a glance, and needs no sorting or scrolling.
 _SHORT_ROWS, _SHORT_COLUMNS = 15, 10
 
@@ -102,37 +97,3 @@ def table(result: Result, name: str, when_empty: str = "Nothing to list.") -> No
     (small_frame if len(rows) <= _SHORT_ROWS and rows.shape[1] <= _SHORT_COLUMNS else frame)(rows)
     if name == "bill":
         text(bill_total(result))
-
-
-@dataclass(frozen=True)
-class Click:
-    layer: str
-    key: str
-
-
-def map(
-    spec: Map, key: str, *, credit: str = "", height: int = 430, share: float = 1.0
-) -> Click | None:
-    """Draw a map over `share` of the page's width, and return the shape that is selected on it.
-
-    A new `key` clears the selection and refits the view.
-    """
-    tiles = recalled(TILES_KEY, False)
-    # The server cannot see the window, so fit the data to the narrowest that is likely.
-    drawing = deck(spec, int(max(900 * share, 330)), height, tiles)
-    clickable = any(layer.keys is not None for layer in spec.drawn)
-    with st.container(gap="xsmall"):
-        st.pydeck_chart(
-            drawing, height=height, key=key, on_select="rerun" if clickable else "ignore"
-        )
-        st.html(markup.legend(spec, credit))
-    return selected(key) if clickable else None
-
-
-def selected(key: str) -> Click | None:
-    """The shape that is selected on a map. It is known before the map is drawn again."""
-    event = st.session_state.get(key)
-    for layer, rows in (event["selection"]["objects"] if event else {}).items():
-        if rows and "key" in rows[0]:
-            return Click(layer, rows[0]["key"].removeprefix(SHIELD))
-    return None

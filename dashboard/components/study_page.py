@@ -5,18 +5,23 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NoReturn
 
+import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.components import form, show
 from dashboard.components.actions import study_actions
+from dashboard.components.curve import draw_curve
 from dashboard.components.draft import Draft, follow_address, replace_draft
 from dashboard.components.job import all_solved, solved
+from dashboard.components.maps import HEIGHT_PX, Click, draw_map, selected
 from dashboard.components.method import method_and_evidence
 from dashboard.components.picker import data_picker
 from dashboard.components.sweep import sweep
-from dashboard.components.widgets import remembered
+from dashboard.components.widgets import recalled, remembered, remembered_choice
 from dashboard.figures import markup
 from dashboard.figures.maps import Map
+from dashboard.figures.view import view_of
 from engine.catalogue import study_named
 from engine.problems import InputError
 from engine.study.result import Result
@@ -29,16 +34,64 @@ class StudyPage:
     draft: Draft
     result: Result
 
+    def first_screen(
+        self,
+        picture: Callable[[str], Map | go.Figure] | None = None,
+        *,
+        views: Mapping[str, str] | None = None,
+        title: str = "The plan",
+        hint: str = "",
+        details: Callable[[], object] | None = None,
+        key: str = "map",
+    ) -> DeltaGenerator:
+        """The map, and beside it the cost curve of the study's `View`.
+
+        `picture` makes the map for the chosen one of `views`; by default it is the `View`'s. Give
+        `details` only while something is clicked, and say in `hint` what can be. Returns the
+        space under the curve.
+        """
+        view, name = view_of(self.result.study), f"{self.result.study}-view"
+        chosen = recalled(name) if recalled(name) in (views or {}) else next(iter(views or [""]))
+        drawn = picture(chosen) if picture else view.map_of(self.result)
+
+        def heading() -> None:
+            if not views:
+                st.subheader(title, width="content")
+                return
+            st.segmented_control(
+                "Show",
+                format_func=views.__getitem__,
+                required=True,
+                label_visibility="collapsed",
+                **remembered_choice(name, list(views), "default"),
+            )
+
+        left, right = st.container(key="first-screen").columns([3, 2], gap="medium")
+        with left:
+            if isinstance(drawn, Map):
+                credit = f"{hint} {self.result.data.get('credit', '')}".strip()
+                draw_map(drawn, self._map_key(key), credit=credit, share=0.59, heading=heading)
+            elif drawn:
+                show.chart(drawn.update_layout(height=HEIGHT_PX), title)
+        with right, st.container(gap="xsmall"):
+            if details:
+                with st.container(border=True, gap="xsmall"):
+                    details()
+            if view.cost_curve:
+                height = 300 if details else HEIGHT_PX - 40
+                draw_curve(view.cost_curve, self.draft, self.result, height)
+            return st.container(gap="xsmall")
+
     def map(
-        self, spec: Map, key: str = "map", *, height: int = 430, share: float = 1.0
-    ) -> show.Click | None:
+        self, spec: Map, key: str = "map", *, height: int = HEIGHT_PX, share: float = 1.0
+    ) -> Click | None:
         """Draw a map with the data's credit. `share` is the part of the page's width it gets."""
         credit = self.result.data.get("credit", "")
-        return show.map(spec, self._map_key(key), credit=credit, height=height, share=share)
+        return draw_map(spec, self._map_key(key), credit=credit, height=height, share=share)
 
-    def selected(self, key: str = "map") -> show.Click | None:
+    def selected(self, key: str = "map") -> Click | None:
         """What is selected on a map that is yet to be drawn, so that it can be highlighted."""
-        return show.selected(self._map_key(key))
+        return selected(self._map_key(key))
 
     def _map_key(self, key: str) -> str:
         return f"{self.result.study}-{key}-{self.result.data['sha256'][:8]}"
@@ -119,17 +172,18 @@ def open_study(name: str, without_plan: Callable[[StudyPage], object] | None = N
     study = study_named(name)
     draft = follow_address(study)
     _sidebar(draft)
-    head = st.container(horizontal=True, vertical_alignment="center")
+    top = st.container(key="head")
+    head = top.container(horizontal=True, vertical_alignment="center")
     head.title(study.question, width="stretch")
     # One container whatever it holds, so that the map below keeps its place and its zoom.
-    with st.container():
+    with top.container():
         try:
             result = solved(draft.scenario(), name)
         except InputError as error:
             _refuse(draft, error)
         if result is None:
             st.stop()
-        st.html(markup.verdict(result))
+        st.html(markup.verdict(result, folded=True))
         if result.feasible:
             show.kpis(result)
     with head, st.container(horizontal=True, width="content", gap="xsmall"):
@@ -149,9 +203,6 @@ def _sidebar(draft: Draft) -> None:
         st.subheader("Assumptions")
         form.assumptions(draft)
         st.toggle("Type exact values", **remembered(form.EXACT_KEY, False))
-        if draft.study.kind:
-            tiles = "Loads map tiles from CARTO, who then see which area you look at."
-            st.toggle("Background map", help=tiles, **remembered(show.TILES_KEY, False))
         fresh = Draft.of(draft.study)
         fresh.data = draft.data
         st.button("Reset all settings", type="tertiary", on_click=replace_draft, args=(fresh,))

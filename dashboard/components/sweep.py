@@ -10,7 +10,7 @@ import streamlit as st
 from dashboard.components import show
 from dashboard.components.draft import Draft
 from dashboard.components.widgets import remembered, remembered_choice
-from dashboard.figures.charts import add_marker, chart
+from dashboard.figures.charts import add_marker, chart, titled
 from dashboard.figures.colours import ORANGE, PLAN
 from dashboard.figures.markup import status_text
 from dashboard.figures.readable import unit_of
@@ -35,10 +35,6 @@ def usual_range(spec: Param, value: float | None) -> tuple[float, float]:
     if spec.type == "whole":
         ends = [np.floor(ends[0]), np.ceil(ends[1])]
     return max(ends[0], low), min(ends[1], high)
-
-
-def _titled(label: str, unit: str) -> str:
-    return f"{label} ({unit})" if unit else label
 
 
 def sweep(draft: Draft, result: Result, variants: Variants) -> None:
@@ -82,8 +78,8 @@ def sweep(draft: Draft, result: Result, variants: Variants) -> None:
     if not results:
         return
     x_title, y_title = (
-        _titled(spec.label, spec.unit),
-        _titled(study.kpi(kpi).label, unit_of(result, kpi)),
+        titled(spec.label, spec.unit),
+        titled(study.kpi(kpi).label, unit_of(result, kpi)),
     )
     figures = [one.kpis.get(kpi, np.nan) if one.feasible else np.nan for one in results]
     figure = chart(x_title, y_title)

@@ -8,6 +8,7 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dashboard.components import show
+from dashboard.components.maps import draw_map
 from dashboard.figures.data_preview import preview
 from engine import api
 from engine.networks.schema import Kind
@@ -133,7 +134,7 @@ def show_reading(reading: Reading) -> None:
     left, right = st.columns([3, 2], gap="medium")
     if spec := preview(reading):
         with left:
-            show.map(spec, f"preview-{hash(spec.bounds)}", share=0.7)
+            draw_map(spec, f"preview-{hash(spec.bounds)}", share=0.7)
     with right if spec else left:
         data = reading.dataset
         if data and data.warnings:

@@ -32,11 +32,15 @@ def mirror(
 
 
 def mirror_choice(
-    key: str, options: Sequence[Any], value: Any, on_edit: Callable[[Any], None]
+    key: str,
+    options: Sequence[Any],
+    value: Any,
+    on_edit: Callable[[Any], None],
+    argument: str = "index",
 ) -> dict[str, Any]:
     """As `mirror`, for a widget that picks one of `options`."""
-    arguments = mirror(key, value, on_edit, "index")
-    return arguments | {"options": options, "index": options.index(value)}
+    default = options.index(value) if argument == "index" else value
+    return mirror(key, value, on_edit, argument) | {"options": options, argument: default}
 
 
 def recalled(name: str, default: Any = None) -> Any:
@@ -49,10 +53,12 @@ def remembered(name: str, default: Any) -> dict[str, Any]:
     return mirror(name, recalled(name, default), lambda new: _choices().update({name: new}))
 
 
-def remembered_choice(name: str, options: Sequence[Any]) -> dict[str, Any]:
+def remembered_choice(name: str, options: Sequence[Any], argument: str = "index") -> dict[str, Any]:
     """As `remembered`, for one of `options`. The first stands in for one that is gone."""
     chosen = recalled(name) if recalled(name) in options else options[0]
-    return mirror_choice(name, options, chosen, lambda new: _choices().update({name: new}))
+    return mirror_choice(
+        name, options, chosen, lambda new: _choices().update({name: new}), argument
+    )
 
 
 def _choices() -> dict[str, Any]:

@@ -15,6 +15,10 @@ def literal(texts: Iterable[object]) -> list[str]:
     return [escape(str(text), quote=False) for text in texts]
 
 
+def titled(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
 def chart(x_title: str = "", y_title: str = "", *, height: int = 360, **layout: Any) -> go.Figure:
     """An empty figure in the house style. Axis titles carry their units."""
     figure = go.Figure(

@@ -19,6 +19,7 @@ from dashboard.figures.colours import (
     VIOLET,
     Scale,
 )
+from dashboard.figures.cost_curve import swept
 from dashboard.figures.maps import Layer, Map
 from dashboard.figures.view import View
 from engine.power.coincidence.study import SCENARIO_WORDS, STUDY
@@ -224,6 +225,13 @@ def methods_chart(methods: Result) -> go.Figure:
 
 
 VIEW = View(
+    cost_curve=swept(
+        "What chargers add to the cost",
+        "the share",
+        "ev_share_pct",
+        (0.0, 25.0, 50.0, 75.0, 100.0),
+        "cost",
+    ),
     map=network_map,
     charts={
         "The scenarios side by side": scenarios_chart,

@@ -10,12 +10,15 @@ import pydeck as pdk
 from pydeck.bindings.json_tools import default_serialize
 
 from dashboard.figures.colours import rgba
-from dashboard.figures.maps import Layer, Map, outlines
+from dashboard.figures.maps import KM_PER_DEGREE, Layer, Map, outlines
+from dashboard.figures.spacing import is_mark, shrinkage
 from engine.networks.arrays import Floats
 
 _PIXELS = pdk.types.String("pixels")
 # deck.gl evaluates a string that starts with @@, so users' text gets an invisible first letter.
 SHIELD = "\u200b"
+CARTO = "carto"  # stands for its light or dark style, whichever suits the page
+_MARGIN_PX = 28
 _Place = Callable[[Floats], Floats]
 
 
@@ -25,26 +28,32 @@ class _CompactDeck(pdk.Deck):
         return json.dumps(self, default=default_serialize, separators=(",", ":"))
 
 
-def deck(spec: Map, width: int, height: int, tiles: bool = False) -> pdk.Deck:
-    """The map, fitted to about `width` by `height` pixels."""
-    place = _placing(spec)
-    (west, south), (east, north) = place(np.reshape(spec.bounds, (2, 2)))
-    latitude = (south + north) / 2
-    degrees_per_pixel = max(
-        (east - west) / (width - 50),
-        (north - south) / math.cos(math.radians(latitude)) / (height - 60),
-        1e-6,
-    )
+def deck(spec: Map, width: int, height: int, background: str = "") -> pdk.Deck:
+    """The map, fitted to `width` by `height` pixels. `background` is a map style's address."""
+    place, room = _placing(spec), (width - 2 * _MARGIN_PX, height - 2 * _MARGIN_PX)
+    (west, south), (east, north) = corners(spec)
+    degrees_per_pixel = max((east - west) / room[0], (north - south) / spec.squeeze / room[1])
     view = pdk.ViewState(
         longitude=round((west + east) / 2, 5),
-        latitude=round(latitude, 5),
-        zoom=round(math.log2(360 / 512 / degrees_per_pixel), 1) - 0.05,
+        latitude=round((south + north) / 2, 5),
+        zoom=round(math.log2(360 / 512 / degrees_per_pixel), 2),
     )
-    layers = [drawn for layer in spec.drawn for drawn in _layers(layer, place)]
-    base: dict[str, Any] = (
-        {"map_style": None} if tiles and not spec.schematic else {"map_provider": None}
-    )
+    shares = shrinkage(spec, spec.units_per_pixel(*room))
+    pixel_m = degrees_per_pixel * spec.squeeze * 1000 * KM_PER_DEGREE
+    layers = [
+        drawn
+        for layer in [*([] if background else spec.countries), *spec.drawn]
+        for drawn in _layers(layer, place, shares.get(layer.name, 1), pixel_m)
+    ]
+    base: dict[str, Any] = {"map_provider": None}
+    if background:
+        base = {"map_style": None if background == CARTO else background}
     return _CompactDeck(layers, initial_view_state=view, tooltip={"text": "{tip}"}, **base)
+
+
+def corners(spec: Map) -> list[list[float]]:
+    """The south-west and north-east of what must be in view, in the deck's degrees."""
+    return _placing(spec)(np.reshape(spec.bounds, (2, 2))).tolist()
 
 
 def _placing(spec: Map) -> _Place:
@@ -56,7 +65,8 @@ def _placing(spec: Map) -> _Place:
     return lambda xy: ((xy - (west, south)) / span).round(6)
 
 
-def _layers(layer: Layer, place: _Place) -> list[pdk.Layer]:
+def _layers(layer: Layer, place: _Place, share: float, pixel_m: float) -> list[pdk.Layer]:
+    """Points open at `share` of their radius, and grow to all of it as the map zooms in."""
     colours, sizes, form = layer.colours(), layer.sizes(), layer.form
     palette = {colour: rgba(colour) for colour in set(colours)}
     texts = {
@@ -83,11 +93,21 @@ def _layers(layer: Layer, place: _Place) -> list[pdk.Layer]:
         "get_line_color": "c" if layer.hollow else [128, 128, 128, 90],
         "get_line_width": 2 if layer.hollow else 0.6,
         "line_width_units": _PIXELS,
-        "stroked": True,
+        "stroked": not layer.is_context,
     }
     if form == "area":
         return [pdk.Layer("PolygonLayer", rows, get_polygon="at", **fill, **common)]
-    radius = {"get_radius": "s", "radius_units": _PIXELS}
+    if not layer.hollow:
+        # A pale rim tells marks apart where they touch. On a dot it would drown the colour.
+        fill |= {"stroked": is_mark(layer), "get_line_color": [255] * 3, "get_line_width": 1}
+    radius: dict[str, Any] = {"get_radius": "s", "radius_units": _PIXELS}
+    if share < 1:
+        radius = {
+            "get_radius": "s",
+            "radius_scale": share * pixel_m,
+            "radius_min_pixels": share * min(sizes),
+            "radius_max_pixels": max(sizes),
+        }
     dots = pdk.Layer("ScatterplotLayer", rows, get_position="at", **radius, **fill, **common)
     return [dots, _labels(layer.name, rows)] if "label" in texts else [dots]
 

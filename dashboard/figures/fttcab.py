@@ -1,10 +1,12 @@
 """Maps and charts of the FttCab study."""
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import plotly.graph_objects as go
 
-from dashboard.figures.charts import add_line, add_marker, bars, chart
+from dashboard.figures.charts import add_line, bars, chart
 from dashboard.figures.colours import (
     BASELINE,
     BLUE,
@@ -18,6 +20,7 @@ from dashboard.figures.colours import (
     TEAL,
     VIOLET,
 )
+from dashboard.figures.cost_curve import CostCurve, add_choices, mark_plan
 from dashboard.figures.maps import Layer, Map
 from dashboard.figures.streets import building_layer, street_layer, street_titles
 from dashboard.figures.view import View
@@ -138,14 +141,15 @@ def bill_chart(result: Result) -> go.Figure:
     return bars(result.tables["bill"]["item"], result.tables["bill"].total_eur, "Cost (EUR)")
 
 
-def coverage_chart(result: Result, curve: Result) -> go.Figure:
-    rows = curve.tables["coverage"]
-    figure = chart("Target for homes within reach (%)", "Cost (EUR)").update_yaxes(
-        rangemode="tozero"
-    )
-    add_line(figure, rows.target_pct, rows.cost_eur, "With the rings")
+def coverage_chart(result: Result, curve: Sequence[Result]) -> go.Figure:
+    rows = curve[0].tables["coverage"]
+    figure = chart("Target for homes within reach (%)", "Cost (EUR)")
     add_line(figure, rows.target_pct, rows.activation_cost_eur, "Cabinets and cascades", BLUE)
-    return add_marker(figure, result.params["coverage_pct"], result.kpis["cost_eur"], "This plan")
+    # Rounded down, since the last target is the highest that can be met.
+    targets = ({"coverage_pct": math.floor(100 * pct) / 100} for pct in rows.target_pct)
+    add_choices(figure, rows.target_pct, rows.cost_eur, "With the rings", targets)
+    mark_plan(figure, result.params["coverage_pct"], result.kpis["cost_eur"])
+    return figure.update_yaxes(rangemode="tozero")
 
 
 def methods_chart(rows: Any, title: str) -> go.Figure:
@@ -157,6 +161,7 @@ def methods_chart(rows: Any, title: str) -> go.Figure:
 
 
 VIEW = View(
+    cost_curve=CostCurve("What coverage costs", "the target", coverage_chart, "coverage"),
     map=plan_map,
     charts={"Where the money goes": bill_chart},
 )

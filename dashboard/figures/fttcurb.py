@@ -1,5 +1,6 @@
 """Maps and charts of the FttCurb study."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from dashboard.figures.colours import (
     VIOLET,
     Scale,
 )
+from dashboard.figures.cost_curve import CostCurve, add_choices, mark_plan
 from dashboard.figures.maps import Layer, Map
 from dashboard.figures.streets import street_layer, street_titles, thinned
 from dashboard.figures.view import View
@@ -185,7 +187,24 @@ def simulation_chart(simulated: Result) -> go.Figure:
     return figure.update_yaxes(rangemode="tozero")
 
 
+def cost_curve(result: Result, curve: Sequence[Result]) -> go.Figure:
+    rows = curve[0].tables["reach"].dropna(subset="cost_per_home_eur")
+    target_pct = result.params["coverage_pct"] if result.params["coverage_rule"] == "target" else 0
+    met = rows[rows.coverage_pct >= target_pct - 1e-6]
+    figure = chart("Reach over copper (m)", "Cost per home (EUR)").update_yaxes(rangemode="tozero")
+    reaches = ({"reach_m": float(reach_m)} for reach_m in met.reach_m)
+    add_choices(figure, met.reach_m, met.cost_per_home_eur, "Plans that meet the target", reaches)
+    return mark_plan(figure, result.params["reach_m"], result.kpis["cost_per_home_eur"])
+
+
 VIEW = View(
+    cost_curve=CostCurve(
+        "What shorter copper costs",
+        "the reach",
+        cost_curve,
+        "reach",
+        lambda _: [{"reach_m": 200.0}],
+    ),
     map=plan_map,
     charts={"Where the money goes": split_chart, "Copper to the homes": copper_chart},
 )

@@ -5,6 +5,7 @@ import plotly.graph_objects as go
 
 from dashboard.figures.charts import add_line, add_marker, bars, chart, tornado, waterfall
 from dashboard.figures.colours import BASELINE, BLUE, GREY, ORANGE, PINK, PLAN, RED, TEAL, VIOLET
+from dashboard.figures.cost_curve import swept
 from dashboard.figures.view import Curve, View
 from engine.fibre.dnpv.market_params import SERVICES
 from engine.fibre.dnpv.params import BASELINES
@@ -180,6 +181,13 @@ def generated_chart(market: Result, variant: str) -> go.Figure:
 
 
 VIEW = View(
+    cost_curve=swept(
+        "What building faster is worth",
+        "the capacity",
+        "build_rate_pct",
+        (1.0, 2.0, 4.0, 6.0, 8.0, 10.0),
+        "dnpv_eur",
+    ),
     charts={
         "Where the DNPV comes from": parts_chart,
         "Market share": share_chart,

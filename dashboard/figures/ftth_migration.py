@@ -19,6 +19,7 @@ from dashboard.figures.colours import (
     VIOLET,
     Scale,
 )
+from dashboard.figures.cost_curve import swept
 from dashboard.figures.maps import Layer, Map
 from dashboard.figures.view import View
 from engine.fibre.migration.study import CATEGORIES, CITY_PLANS_EUR_PER_HOME, PATHS, STEPS
@@ -214,6 +215,14 @@ def node_chart(densities: Result) -> go.Figure:
 
 
 VIEW = View(
+    cost_curve=swept(
+        "What putting off Full FttH saves",
+        "that year",
+        "full_year",
+        (5, 10, 15, 20, 30),
+        "gradual_pv_eur_per_home",
+        beside="direct_pv_eur_per_home",
+    ),
     map=districts_map,
     charts={"Both paths": paths_chart, "Cost by step and category": categories_chart},
 )

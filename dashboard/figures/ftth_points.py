@@ -1,10 +1,13 @@
 """Maps and charts of the study of concentration points."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import plotly.graph_objects as go
 
 from dashboard.figures.charts import bars, chart
 from dashboard.figures.colours import BLUE, FAINT, GREY, ORANGE, PLAN, RED, SERIES, VIOLET, Scale
+from dashboard.figures.cost_curve import CostCurve, add_choices, mark_plan
 from dashboard.figures.maps import Layer, Map
 from dashboard.figures.streets import MOST_DRAWN
 from dashboard.figures.view import View
@@ -44,7 +47,7 @@ def areas_map(result: Result, view: str = "areas", selected: str = "") -> Map:
         )
 
     layers = [
-        Layer("streets", tables["streets"].head(MOST_DRAWN), FAINT, 1),
+        Layer("streets", tables["streets"].head(MOST_DRAWN), FAINT, 1, is_context=True),
         Layer("pixels", pixels, colours, 0, tips=tips, keys=list(pixels.site)),
         Layer("feeder", links, VIOLET, 3, "Feeder", is_plan=True),
         marked("Selected", pixels.site == selected, GREY),
@@ -107,7 +110,22 @@ def options_chart(options: Result) -> go.Figure:
     return figure.update_xaxes(type="category").update_layout(legend_traceorder="normal")
 
 
+def cost_curve(result: Result, counts: Sequence[Result]) -> go.Figure:
+    rows = counts[0].tables["counts"]
+    figure = chart("Concentration points", "Investment (EUR)").update_yaxes(rangemode="tozero")
+    numbers = ({"point_count": int(points)} for points in rows.open_points)
+    add_choices(figure, rows.open_points, rows.cost_eur, "Cheapest found", numbers)
+    return mark_plan(figure, result.kpis["open_points"], result.kpis["cost_eur"])
+
+
 VIEW = View(
+    cost_curve=CostCurve(
+        "What more or fewer points cost",
+        "the number of points",
+        cost_curve,
+        "counts",
+        lambda _: [{"point_count": None}],
+    ),
     map=areas_map,
     charts={"Where the money goes": split_chart, "Ports at each point": fill_chart},
 )

@@ -1,12 +1,15 @@
 """Maps and charts of fibre for a town."""
 
+import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from dashboard.figures.charts import add_line, add_marker, bars, chart
+from dashboard.figures.charts import add_line, bars, chart
 from dashboard.figures.colours import (
     BLUE,
     FAINT,
@@ -19,6 +22,7 @@ from dashboard.figures.colours import (
     VIOLET,
     Scale,
 )
+from dashboard.figures.cost_curve import CostCurve, add_choices, mark_plan
 from dashboard.figures.maps import Layer, Map
 from dashboard.figures.streets import MOST_DRAWN, thinned
 from dashboard.figures.view import Curve, View
@@ -50,7 +54,7 @@ def town_map(result: Result, view: str = "pays", selected: str = "") -> Map:
     buildings, trenches = thinned(tables["buildings"]), tables["trenches"]
     drawn = trenches.nlargest(MOST_DRAWN, "homes")
     passed, left_out = buildings[buildings.left_out == ""], buildings[buildings.left_out != ""]
-    layers = [Layer("streets", tables["streets"].head(MOST_DRAWN), FAINT, 1)]
+    layers = [Layer("streets", tables["streets"].head(MOST_DRAWN), FAINT, 1, is_context=True)]
     scales = []
     if view == "cables":
         layers += _cable_layers(drawn)
@@ -70,7 +74,8 @@ def town_map(result: Result, view: str = "pays", selected: str = "") -> Map:
         layers.append(_buildings("", passed, scales[0].colours(values)))
     else:
         layers.append(_buildings("Passed", passed, GREY))
-    layers.append(_buildings("Not passed", left_out, ORANGE if view == "pays" else FAINT))
+    unpassed = _buildings("Not passed", left_out, ORANGE if view == "pays" else FAINT)
+    layers.append(replace(unpassed, is_context=len(passed) > 0))
     if view in ("zones", "cables"):
         zones = tables["zones"]
         tips = [f"Zone {row.zone}: {count(row.homes, 'home')}" for row in zones.itertuples()]
@@ -132,13 +137,15 @@ def building_sentences(result: Result, building: str) -> list[str]:
     return [f"Building {row.id}: {count(row.homes, 'home')}", place, worth]
 
 
-def curve_chart(result: Result, curve: Result, height: int = 360) -> go.Figure:
-    rows, kpis = curve.tables["curve"], result.kpis
-    figure = chart("Homes passed (%)", "EUR", height=height)
-    add_line(figure, rows.coverage_pct, rows.passing_eur, "Cost of passing", BLUE)
+def curve_chart(result: Result, curve: Sequence[Result]) -> go.Figure:
+    rows, kpis = curve[0].tables["curve"], result.kpis
+    figure = chart("Homes passed (%)", "EUR")
     add_line(figure, rows.coverage_pct, rows.npv_eur, "Net present value", GREY, dash="dot")
-    figure.update_traces(mode="lines+markers", marker_size=5)
-    return add_marker(figure, kpis["coverage_pct"], kpis["passing_eur"], "This plan")
+    targets = (
+        {"goal": "coverage", "coverage_pct": math.floor(10 * pct) / 10} for pct in rows.coverage_pct
+    )
+    add_choices(figure, rows.coverage_pct, rows.passing_eur, "Cost of passing", targets)
+    return mark_plan(figure, kpis["coverage_pct"], kpis["passing_eur"])
 
 
 def case_table(result: Result) -> pd.DataFrame:
@@ -182,7 +189,7 @@ def hybrid_map(result: Result, hybrid: Result) -> Map:
     tips = [f"{count(row.homes, 'home')}, {row.ports} ports" for row in nodes.itertuples()]
     return Map(
         [
-            Layer("streets", result.tables["streets"].head(MOST_DRAWN), FAINT, 1),
+            Layer("streets", result.tables["streets"].head(MOST_DRAWN), FAINT, 1, is_context=True),
             Layer("trenches", hybrid.tables["hybrid_trenches"].head(MOST_DRAWN), BLUE, 2, "Trench"),
             Layer("nodes", nodes, PLAN, 3.5, "G.Fast node", tips),
             Layer("offices", offices, VIOLET, 8, "Office", list(offices.id)),
@@ -191,6 +198,13 @@ def hybrid_map(result: Result, hybrid: Result) -> Map:
 
 
 VIEW = View(
+    cost_curve=CostCurve(
+        "What the last homes cost",
+        "the target",
+        curve_chart,
+        "curve",
+        lambda _: [{"goal": "value", "coverage_pct": 95.0, "budget_eur_per_year": None}],
+    ),
     map=town_map,
     charts={
         "Where the money goes": bill_chart,

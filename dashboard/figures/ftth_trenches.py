@@ -1,11 +1,13 @@
 """Maps and charts of the study of trenches."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import plotly.graph_objects as go
 
 from dashboard.figures.charts import add_marker, bars, chart
 from dashboard.figures.colours import BLUE, GREY, ORANGE, PINK, PLAN, RED, SERIES, VIOLET
+from dashboard.figures.cost_curve import CostCurve, add_choices, mark_plan
 from dashboard.figures.maps import Layer, Map
 from dashboard.figures.streets import MOST_DRAWN, street_layer
 from dashboard.figures.view import View
@@ -61,29 +63,24 @@ def street_sentences(result: Result, street: str) -> list[str]:
     return [f"{_name(row)}: {count(row.homes, 'home')}", *(works or ["No trench."])]
 
 
-def frontier_chart(result: Result, frontier: Result | None = None) -> go.Figure:
+def frontier_chart(result: Result, frontier: Sequence[Result] = ()) -> go.Figure:
     """This plan and the cheapest, on the curve of the analysis `frontier` if there is one."""
-    figure, kpis = chart("Direct cost (EUR)", "Social cost (EUR)", height=430), result.kpis
+    figure, kpis = chart("Direct cost (EUR)", "Social cost (EUR)"), result.kpis
     if frontier:
-        curve = frontier.tables["frontier"]
+        curve = frontier[0].tables["frontier"]
         # At a weight of 0 money is no object, and that one point would squeeze all the others.
         curve = curve[(curve.alpha > 0) | (result.params["alpha"] < 0.1)]
-        figure.add_scatter(
-            x=curve.direct_cost_eur,
-            y=curve.social_cost_eur,
-            name="Other weights",
-            mode="lines+markers",
-            line={"color": BLUE, "width": 2.5},
-            hovertext=[
-                f"Weight {row.alpha:g}: {money(row.extra_eur)} more avoids {money(row.avoided_eur)}"
-                for row in curve.itertuples()
-            ],
-            hoverinfo="text",
-        )
-    for prefix, name, colour in (("cheapest_", "Cheapest", GREY), ("", "This plan", PLAN)):
-        direct, social = (kpis[f"{prefix}{kind}_cost_eur"] for kind in ("direct", "social"))
-        add_marker(figure, direct, social, name, colour)
-    return figure
+        weights = ({"alpha": float(alpha)} for alpha in curve.alpha)
+        add_choices(figure, curve.direct_cost_eur, curve.social_cost_eur, "Other weights", weights)
+        tips = [
+            f"Weight {row.alpha:g}: {money(row.extra_eur)} more avoids {money(row.avoided_eur)}"
+            for row in curve.itertuples()
+        ]
+        figure.update_traces(hovertext=tips, hoverinfo="text")
+    else:
+        cheapest = kpis["cheapest_direct_cost_eur"], kpis["cheapest_social_cost_eur"]
+        add_marker(figure, *cheapest, "Cheapest", GREY)
+    return mark_plan(figure, kpis["direct_cost_eur"], kpis["social_cost_eur"])
 
 
 def bill_chart(result: Result) -> go.Figure:
@@ -92,6 +89,13 @@ def bill_chart(result: Result) -> go.Figure:
 
 
 VIEW = View(
+    cost_curve=CostCurve(
+        "What less nuisance costs",
+        "the weight",
+        frontier_chart,
+        "frontier",
+        lambda _: [{"alpha": 0.5}],
+    ),
     map=trench_map,
     charts={"Where the money goes": bill_chart, "Direct against social cost": frontier_chart},
 )

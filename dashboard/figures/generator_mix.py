@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 
 from dashboard.figures.charts import add_line, add_marker, chart, literal
 from dashboard.figures.colours import BLUE, GREY, HEAT, ORANGE, PINK, PLAN, RED, SERIES, SKY, VIOLET
+from dashboard.figures.cost_curve import swept
 from dashboard.figures.maps import Layer, Map
 from dashboard.figures.view import View
 from engine.study.result import Result
@@ -179,6 +180,13 @@ def calibration_chart(analysis: Result) -> go.Figure:
 
 
 VIEW = View(
+    cost_curve=swept(
+        "What heat pumps add to the loss",
+        "their number",
+        "heat_pumps",
+        (0, 20, 40, 60, 80),
+        "year_loss_after_kwh",
+    ),
     map=homes_map,
     charts={"Loss by cause": causes_chart, "Loading of the phases": phase_chart},
 )

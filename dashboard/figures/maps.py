@@ -1,7 +1,9 @@
 """A map as plain data. `deck` draws it on a page, and `svg` in a report."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import geopandas as gpd
@@ -9,6 +11,11 @@ import numpy as np
 import shapely
 
 from dashboard.figures.colours import FAINT, GREY, SERIES, Scale
+from dashboard.figures.countries import land_and_borders
+
+KM_PER_DEGREE = 111.2
+_NATIONAL_KM = 150  # from this size, a map shows the countries
+_LEAST_SPAN_KM = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +25,8 @@ class Layer:
     `colour` and `size` are one value or one per row; size is a radius or a width in pixels.
     `tips` are plain text. `keys` make the shapes clickable, and come back with a click.
     `labels` are written beside points. `is_plan` marks what the study proposes, which a
-    comparison lays over the other scenarios' plans.
+    comparison lays over the other scenarios' plans. `is_context` marks what the map need not fit
+    in, such as streets that the plan leaves alone.
     """
 
     name: str
@@ -31,6 +39,7 @@ class Layer:
     labels: Sequence[str] | None = None
     hollow: bool = False
     is_plan: bool = False
+    is_context: bool = False
 
     @property
     def form(self) -> str:
@@ -62,12 +71,38 @@ class Map:
     def schematic(self) -> bool:
         return any(layer.table.crs is None for layer in self.drawn)
 
-    @property
+    @cached_property
     def bounds(self) -> tuple[float, float, float, float]:
-        boxes = np.array([layer.table.total_bounds for layer in self.drawn] or [(0, 0, 1, 1)])
-        west, south = np.nanmin(boxes[:, :2], axis=0)
-        east, north = np.nanmax(boxes[:, 2:], axis=0)
-        return float(west), float(south), float(east), float(north)
+        """Of what the map must fit in."""
+        fitted = [layer for layer in self.drawn if not layer.is_context] or self.drawn
+        boxes = np.array([layer.table.total_bounds for layer in fitted] or [(0, 0, 1, 1)])
+        low, high = np.nanmin(boxes[:, :2], axis=0), np.nanmax(boxes[:, 2:], axis=0)
+        least = (
+            ((high - low).max() / 100 or 1) if self.schematic else _LEAST_SPAN_KM / KM_PER_DEGREE
+        )
+        margin = np.maximum(least - (high - low), 0) / 2
+        west, south, east, north = map(float, (*(low - margin), *(high + margin)))
+        return west, south, east, north
+
+    @property
+    def squeeze(self) -> float:
+        """The length of a unit of x, in units of y."""
+        _, south, _, north = self.bounds
+        return 1 if self.schematic else math.cos(math.radians((south + north) / 2))
+
+    def units_per_pixel(self, width: float, height: float) -> float:
+        """Units of y, when the map is fitted into this many pixels."""
+        west, south, east, north = self.bounds
+        return max((east - west) * self.squeeze / width, (north - south) / height)
+
+    @property
+    def countries(self) -> list[Layer]:
+        """What lies beneath a map at national scale."""
+        if self.schematic or self.units_per_pixel(1, 1) * KM_PER_DEGREE < _NATIONAL_KM:
+            return []
+        land, borders = land_and_borders(*self.bounds)
+        layers = [Layer("land", land, GREY + "16", 0), Layer("borders", borders, GREY + "66", 1)]
+        return [replace(layer, is_context=True) for layer in layers if len(layer.table)]
 
 
 def outlines(layer: Layer, place: Any) -> Iterator[tuple[int, list[Any]]]:

@@ -1,18 +1,21 @@
 """The HTML that pages and reports share. All text is escaped here, and Markdown never sees it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import accumulate
 from pathlib import Path
 
 import pandas as pd
 
+from dashboard.figures import countries
 from dashboard.figures.maps import Layer, Map
 from dashboard.figures.readable import decimals, is_year, parameter_table
 from engine.study.result import STATUS_WORDS, Result
 from engine.study.words import count, large, number
 
 _MONEY = re.compile(r"-?\b[A-Z]{3} \d[\d,.]*( M\b| bn\b)?")
+_CAVEAT_LINES, _LINE_LETTERS = 3, 175  # what leaves the map on the first screen
 STYLE = (Path(__file__).parent / "shared.css").read_text("utf-8")
 
 
@@ -36,8 +39,8 @@ def status_text(result: Result) -> str:
     return STATUS_WORDS[result.status]
 
 
-def verdict(result: Result, brief: bool = False) -> str:
-    """The sentence, how far to trust it, and the caveats."""
+def verdict(result: Result, brief: bool = False, folded: bool = False) -> str:
+    """The sentence, how far to trust it, and the caveats; if `folded`, the first few in view."""
     marks = [(status_text(result), "nc-good" if result.status == "optimal" else "", "")]
     if result.data.get("synthetic"):
         marks.append(("Synthetic data", "nc-care", "Generated, not measured"))
@@ -57,7 +60,21 @@ def verdict(result: Result, brief: bool = False) -> str:
     return (
         paragraph(result.verdict, style)
         + f'<div class="nc-marks">{chips}</div>'
-        + bullets(result.warnings, "nc-caveats")
+        + (_folded(result.warnings) if folded else bullets(result.warnings, "nc-caveats"))
+    )
+
+
+def _folded(caveats: Sequence[str]) -> str:
+    """Studies give their gravest caveats first. The fold takes a line, and says what it holds."""
+    lines = list(accumulate(1 + len(text) // _LINE_LETTERS for text in caveats))
+    if len(caveats) < 2 or lines[-1] <= _CAVEAT_LINES:
+        return bullets(caveats, "nc-caveats")
+    shown = max(sum(total < _CAVEAT_LINES for total in lines), 1)
+    rest = caveats[shown:]
+    return (
+        f'{bullets(caveats[:shown], "nc-caveats")}<details class="nc-fold"><summary>'
+        f"<b>{count(len(rest), 'more caveat')}</b><span>: {escape(' '.join(rest))}</span>"
+        f"</summary>{bullets(rest, 'nc-caveats')}</details>"
     )
 
 
@@ -75,7 +92,7 @@ def legend(spec: Map, credit: str = "") -> str:
     ]
     entries += dict.fromkeys(_entry(layer) for layer in spec.drawn if layer.legend)
     remarks = ["Schematic: positions are not geographic."] if spec.schematic else []
-    remarks += filter(None, [spec.credit, credit])
+    remarks += filter(None, [spec.credit, credit, countries.CREDIT if spec.countries else ""])
     spans = "".join(f"<span>{entry}</span>" for entry in entries)
     return f'<div class="nc-legend">{spans}</div>{paragraph(" ".join(remarks), "nc-quiet")}'
 

@@ -1,11 +1,12 @@
 """The map and charts of the meshed design study."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures.charts import bars, chart
+from dashboard.figures.charts import bars
 from dashboard.figures.colours import (
     BASELINE,
     BLUE,
@@ -18,12 +19,16 @@ from dashboard.figures.colours import (
     VIOLET,
     Scale,
 )
+from dashboard.figures.cost_curve import swept
 from dashboard.figures.maps import Layer, Map
 from dashboard.figures.readable import unit_of
 from dashboard.figures.view import View
 from engine.study.result import Result
 from engine.study.words import number
 
+_GROWTH = swept(
+    "What growth costs", "the growth", "demand_growth_pct", (0.0, 10.0, 20.0, 35.0, 50.0), "cost"
+)
 _TYPE_COLOURS = (TEAL, BLUE, VIOLET, SKY)
 
 
@@ -106,10 +111,7 @@ def loading_chart(result: Result) -> go.Figure:
 
 
 def growth_chart(result: Result, grown: Sequence[Result]) -> go.Figure:
-    solved = [one for one in grown if one.feasible]
-    figure = chart("Growth in demand (%)", f"Investment ({unit_of(result, 'cost')})")
-    x, y = [one.params["demand_growth_pct"] for one in solved], [one.objective for one in solved]
-    figure.add_scatter(x=x, y=y, mode="lines+markers", line_color=PLAN, name="Designed for it")
+    figure = _GROWTH.draw(result, grown)
     if "growth_margin_pct" in result.kpis:
         now = 1 + result.params["demand_growth_pct"] / 100
         limit = now * (100 + result.kpis["growth_margin_pct"]) - 100
@@ -132,6 +134,7 @@ def methods_chart(result: Result, analysis: Result) -> go.Figure:
 
 
 VIEW = View(
+    cost_curve=replace(_GROWTH, draw=growth_chart),
     map=design_map,
     charts={"The hardest failures": loading_chart},
 )

@@ -1,5 +1,6 @@
 """The maps and charts of the Optimal Mix study."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,6 +19,7 @@ from dashboard.figures.colours import (
     VIOLET,
     Scale,
 )
+from dashboard.figures.cost_curve import CostCurve, add_choices, mark_plan
 from dashboard.figures.maps import Layer, Map
 from dashboard.figures.view import Curve, View
 from engine.catalogue import study_named
@@ -25,6 +27,7 @@ from engine.study.result import Result
 from engine.study.words import large, money, number
 
 DEVICE_WORDS = study_named("optimal-mix").table("devices").words["device"]
+SEARCHED = {"method": "best", "own_devices": []}
 _LOST = "Customer minutes lost a year"
 
 
@@ -193,7 +196,21 @@ def methods_chart(analysis: Result) -> go.Figure:
     return bars(rows.method, rows.share_of_best_pct, "Share of the best profit (%)", colours, texts)
 
 
+def cost_curve(result: Result, unlimited: Sequence[Result]) -> go.Figure:
+    rows = unlimited[0].tables["budget_curve"]
+    figure = chart("Investment (EUR)", "Profit (EUR)")
+    budgets = ({**SEARCHED, "budget_eur": float(math.ceil(eur))} for eur in rows.cost_eur)
+    add_choices(figure, rows.cost_eur, rows.net_value_eur, "The best mix, thinned out", budgets)
+    return mark_plan(figure, result.kpis["cost_eur"], result.kpis["profit_eur"])
+
+
 VIEW = View(
+    cost_curve=CostCurve(
+        "What each budget earns",
+        "the budget",
+        cost_curve,
+        runs=lambda _: [{**SEARCHED, "budget_eur": None}],
+    ),
     map=mix_map,
     charts={
         "Where the profit comes from": value_chart,

@@ -1,5 +1,7 @@
 """Maps and charts of the SAIDI study."""
 
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -7,6 +9,7 @@ import plotly.graph_objects as go
 
 from dashboard.figures.charts import add_line, add_marker, bars, chart, literal
 from dashboard.figures.colours import BASELINE, BLUE, FAINT, GREY, ORANGE, PLAN, RED, VIOLET, Scale
+from dashboard.figures.cost_curve import CostCurve, add_choices, mark_plan
 from dashboard.figures.maps import Layer, Map
 from dashboard.figures.view import Curve, View
 from engine.study.result import Result
@@ -14,6 +17,7 @@ from engine.study.words import count, large, money, number
 
 _SAIDI_AXIS = "Outage minutes per customer a year"
 _MOST_DRAWN = 20_000  # shapes in a layer; browsers stall on many more
+_CURVE_BUDGET_EUR = 250_000.0
 _MOST_LABELS = 8
 _WORST_FEEDERS = 10
 _GEAR = {"breaker": ("Breaker", BLUE), "fuse": ("Fuse", GREY), "open_point": ("Open point", BLUE)}
@@ -195,7 +199,25 @@ def index_table(result: Result) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Index", "Today", "With the plan"])
 
 
+def cost_curve(result: Result, spending: Sequence[Result]) -> go.Figure:
+    rows = spending[0].tables["spending"]
+    best = rows[rows.curve == rows.curve.iloc[0]]
+    figure = chart("Investment (EUR)", _SAIDI_AXIS).update_yaxes(rangemode="tozero")
+    budgets = ({"budget_eur": float(math.ceil(eur)), "objective": "saidi"} for eur in best.cost_eur)
+    add_choices(figure, best.cost_eur, best.saidi_min, "Best plans", budgets, shape="hv")
+    return mark_plan(figure, result.kpis["cost_eur"], result.kpis["saidi_after_min"])
+
+
+def _curve_runs(values: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """One curve serves every budget up to the next doubling."""
+    doublings = math.ceil(math.log2(max(values["budget_eur"] / _CURVE_BUDGET_EUR, 1)))
+    return [{"budget_eur": _CURVE_BUDGET_EUR * 2**doublings, "objective": "saidi"}]
+
+
 VIEW = View(
+    cost_curve=CostCurve(
+        "What each budget buys", "the budget", cost_curve, "spending", _curve_runs
+    ),
     map=outage_map,
     charts={"What each budget buys": budget_chart, "The worst feeders": feeders_chart},
     curves=(

@@ -23,7 +23,7 @@ def street_layer(streets: Any, colour: str = FAINT, size: float = 1.5, legend: s
     """Streets that can be clicked. The layer's name starts with `streets`."""
     drawn = streets.head(MOST_DRAWN)
     tips, keys = street_titles(drawn), list(drawn["street"])
-    return Layer(f"streets{legend}", drawn, colour, size, legend, tips, keys)
+    return Layer(f"streets{legend}", drawn, colour, size, legend, tips, keys, is_context=True)
 
 
 def building_layer(buildings: Any, colour: str = FAINT, legend: str = "") -> Layer:

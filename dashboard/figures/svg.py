@@ -5,34 +5,55 @@ from html import escape
 
 import numpy as np
 
-from dashboard.figures.maps import Layer, Map, outlines
+from dashboard.figures.maps import KM_PER_DEGREE, Layer, Map, outlines
+from dashboard.figures.spacing import shrinkage
 from engine.networks.arrays import Floats
 
-_WIDTH, _HEIGHT, _MARGIN = 900, 520, 24
+_MARGIN = 28
 _MOST_TIPS = 3_000
 
 
-def svg(spec: Map) -> str:
+def svg(spec: Map, width: int = 900, height: int = 520) -> str:
     west, south, east, north = spec.bounds
-    squeeze = 1 if spec.schematic else math.cos(math.radians((south + north) / 2))
-    wide, tall = (east - west) * squeeze, north - south
-    scale = 1 / (max(wide / (_WIDTH - 2 * _MARGIN), tall / (_HEIGHT - 2 * _MARGIN)) or 1)
-    height = max(round(tall * scale) + 2 * _MARGIN, 160)
+    squeeze, scale = (
+        spec.squeeze,
+        1 / spec.units_per_pixel(width - 2 * _MARGIN, height - 2 * _MARGIN),
+    )
+    shares = shrinkage(spec, 1 / scale)
 
     def place(xy: Floats) -> Floats:
         centred = (xy - ((west + east) / 2, (south + north) / 2)) * (squeeze, -1)
-        return np.round(centred * scale + (_WIDTH / 2, height / 2), 1)
+        return np.round(centred * scale + (width / 2, height / 2), 1)
 
     shapes = "".join(
-        _shape(layer, at, colours[row], sizes[row], tips[row], labels[row])
-        for layer in spec.drawn
+        _shape(
+            layer,
+            at,
+            colours[row],
+            round(sizes[row] * shares.get(layer.name, 1), 1),
+            tips[row],
+            labels[row],
+        )
+        for layer in [*spec.countries, *spec.drawn]
         for colours, sizes, tips, labels in [_columns(layer)]
         for row, at in outlines(layer, place)
         if at
     )
+    if not spec.schematic:
+        shapes += _scale_bar(1000 * KM_PER_DEGREE / scale, height - 12)
     return (
-        f'<svg class="nc-map" viewBox="0 0 {_WIDTH} {height}" role="img" aria-label="Map" '
+        f'<svg class="nc-map" viewBox="0 0 {width} {height}" role="img" aria-label="Map" '
         f'stroke-linecap="round" stroke-linejoin="round">{shapes}</svg>'
+    )
+
+
+def _scale_bar(pixel_m: float, y: int) -> str:
+    power = 10 ** math.floor(math.log10(120 * pixel_m))
+    metres = max(step * power for step in (1, 2, 5) if step * power <= 120 * pixel_m)
+    label, length = f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m", metres / pixel_m
+    return (
+        f'<path d="M14 {y - 5}v5h{length:.1f}v-5" fill="none" stroke="#555" stroke-width="1.5"/>'
+        f'<text x="{14 + length / 2:.1f}" y="{y - 5}">{label}</text>'
     )
 
 

@@ -1,4 +1,4 @@
-"""How a study looks outside its own page: in a comparison, a report or a portfolio."""
+"""How a study looks: on its first screen, and in a comparison, a report or a portfolio."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -6,6 +6,7 @@ from importlib import import_module
 
 import plotly.graph_objects as go
 
+from dashboard.figures.cost_curve import CostCurve
 from dashboard.figures.maps import Map
 from engine.study.result import Result
 
@@ -32,6 +33,7 @@ class View:
     map: Callable[[Result], Map | None] | None = None
     charts: Mapping[str, Callable[[Result], go.Figure]] = field(default_factory=dict)
     curves: tuple[Curve, ...] = ()
+    cost_curve: CostCurve | None = None
     sheet: Callable[[Result], str] | None = None
 
     def map_of(self, result: Result) -> Map | None:

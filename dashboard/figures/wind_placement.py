@@ -5,6 +5,7 @@ import plotly.graph_objects as go
 
 from dashboard.figures.charts import add_line, add_marker, bars, chart, literal
 from dashboard.figures.colours import BASELINE, BLUE, DIVERGING, FAINT, PLAN, SERIES, Scale
+from dashboard.figures.cost_curve import swept
 from dashboard.figures.maps import Layer, Map
 from dashboard.figures.view import View
 from engine.study.result import Result
@@ -105,6 +106,13 @@ def histogram_chart(analysis: Result) -> go.Figure:
 
 
 VIEW = View(
+    cost_curve=swept(
+        "What more wind saves",
+        "the number of units",
+        "units",
+        (0, 15, 30, 60, 120),
+        "saving_eur_per_year",
+    ),
     map=wind_map,
     charts={"Units by wind zone": zone_chart},
 )

@@ -96,22 +96,17 @@ def methods() -> None:
 
 
 page = open_study("coincidence")
-own = figures.own_scenario(page.result)
-sides = {"cables": own}
-if own != "base" and "base_cables" in page.result.tables:
-    sides = {"base_cables": "base", **sides}
-colouring = st.session_state.get("coincidence-colour", "drop_pct")
-for column, (table, name) in zip(st.columns(len(sides)), sides.items(), strict=True):
-    with column, st.container(gap="xsmall"):
-        show.strong(figures.SCENARIO_WORDS[name])
-        drawn = figures.network_map(page.result, table, colouring)
-        page.map(drawn, table, height=340, share=1 / len(sides))
-st.radio(
-    "Line width shows the metal in a trench. Colour shows",
-    list(figures.COLOURINGS),
-    format_func=figures.COLOURINGS.__getitem__,
-    key="coincidence-colour",
-    horizontal=True,
+views = {"drop_pct": "Voltage drop", "loading_pct": "Loading"}
+if figures.own_scenario(page.result) != "base" and "base_cables" in page.result.tables:
+    views |= {"change": "Changes from base", "base": "Base network"}
+page.first_screen(
+    lambda view: (
+        figures.network_map(page.result, "base_cables")
+        if view == "base"
+        else figures.network_map(page.result, "cables", view)
+    ),
+    views=views,
+    hint="A wider line has more metal in its trench.",
 )
 
 page.tabs(

@@ -16,6 +16,7 @@ from dashboard.components.draft import (
     write_address,
 )
 from dashboard.components.job import all_solved
+from dashboard.components.maps import draw_map
 from dashboard.components.navigation import page_file, studies_with_pages
 from dashboard.components.picker import data_picker
 from dashboard.components.widgets import mirror, mirror_choice
@@ -127,7 +128,7 @@ with right:
     if overlaid := figures.overlaid_map(results):
         st.subheader("The plans on one map")
         key = f"overlay-{solved[0].data['sha256']}"
-        show.map(overlaid, key, credit=solved[0].data["credit"], share=0.6)
+        draw_map(overlaid, key, credit=solved[0].data["credit"], share=0.6)
 
 if maps := figures.maps_of(results):
     st.subheader("Each plan on its own map")
@@ -136,4 +137,4 @@ if maps := figures.maps_of(results):
             show.text(name)
             data = results[name].data
             key = f"map-{list(results).index(name)}-{data['sha256']}"
-            show.map(one, key, credit=data["credit"], height=380, share=1.2 / len(maps))
+            draw_map(one, key, credit=data["credit"], share=1.2 / len(maps))

@@ -1,5 +1,7 @@
 """Which cabinets should get fibre?"""
 
+from functools import partial
+
 import streamlit as st
 
 from dashboard.components import show
@@ -24,14 +26,9 @@ def bill() -> None:
     show.table(page.result, "bill")
 
 
-def coverage() -> None:
-    if curve := page.analysis("coverage"):
-        show.text(curve.verdict)
-        show.chart(figures.coverage_chart(page.result, curve))
-        show.quiet(
-            "Every cabinet stays in service whatever the target, so a low one saves little. "
-            "Each point is a search of its own, so the total may dip."
-        )
+def selected_cabinet(cabinet: str) -> None:
+    show.text(figures.cabinet_sentence(page.result, cabinet))
+    force_or_ban(page, cabinet, "forced_cabinets", "banned_cabinets")
 
 
 def rings() -> None:
@@ -54,24 +51,25 @@ def methods() -> None:
 page = open_study("fttcab", without_plan=settle_for_less)
 click = page.selected()
 street = click.key if click and click.layer.startswith("streets") else ""
-left, right = st.columns([7, 3])
-with left:
-    page.map(figures.plan_map(page.result, street), share=0.7)
-with right:
-    if street:
-        selected_street(street)
-    elif click and click.key in set(page.result.tables["cabinets"].id):
-        show.text(figures.cabinet_sentence(page.result, click.key))
-        force_or_ban(page, click.key, "forced_cabinets", "banned_cabinets")
-    else:
-        show.quiet("Click a street to see who loses service if it is cut, or to ban it.")
-        show.quiet("Click a cabinet to force or ban its activation.")
+details = None
+if street:
+    details = partial(selected_street, street)
+elif click and click.key in set(page.result.tables["cabinets"].id):
+    details = partial(selected_cabinet, click.key)
+with page.first_screen(
+    lambda _: figures.plan_map(page.result, street),
+    hint="Click a street to see who loses service if it is cut, or a cabinet to force or ban it.",
+    details=details,
+):
+    show.quiet(
+        "Every cabinet stays in service whatever the target, so a low one saves little. "
+        "Each point is a search of its own, so the total may dip."
+    )
     clear_choices(page)
 
 page.tabs(
     {
         "Bill": bill,
-        "Cost of coverage": coverage,
         "Rings and cabinets": rings,
         "Business case": lambda: lead_to_town(page),
     },

@@ -1,5 +1,7 @@
 """Where should G.Fast nodes go?"""
 
+from functools import partial
+
 import streamlit as st
 
 from dashboard.components import show
@@ -8,7 +10,7 @@ from dashboard.components.steering import clear_choices, force_or_ban, settle_fo
 from dashboard.components.study_page import open_study
 from dashboard.figures import fttcurb as figures
 
-VIEWS = {"copper": "Homes by copper length", "node": "Homes by node", "splices": "All splices"}
+VIEWS = {"copper": "Copper length", "node": "Homes by node", "splices": "All splices"}
 
 
 def steer(site: str, street: str) -> None:
@@ -19,9 +21,6 @@ def steer(site: str, street: str) -> None:
         show.text(sentence)
         label = "Allow fibre" if street in page.draft.values["banned_streets"] else "Ban fibre"
         st.button(label, on_click=page.toggle, args=("banned_streets", street))
-    else:
-        show.quiet("Click a node or a splice to force or ban it, or a street to keep fibre out.")
-    clear_choices(page)
 
 
 def bill() -> None:
@@ -61,12 +60,14 @@ page = open_study("fttcurb", without_plan=settle_for_less)
 click = page.selected()
 street = click.key if click and click.layer.startswith("streets") else ""
 site = click.key if click and not street else ""
-left, right = st.columns([7, 3])
-with right:
-    view = st.radio("Show", list(VIEWS), format_func=VIEWS.__getitem__, key="fttcurb-view")
-    steer(site, street)
-with left:
-    page.map(figures.plan_map(page.result, view, site), share=0.7)
+is_known = figures.site_sentence(page.result, site) or figures.street_sentence(page.result, street)
+with page.first_screen(
+    lambda view: figures.plan_map(page.result, view, site),
+    views=VIEWS,
+    hint="Click a node or a splice to force or ban it, or a street to keep fibre out.",
+    details=partial(steer, site, street) if is_known else None,
+):
+    clear_choices(page)
 
 page.tabs(
     {

@@ -35,6 +35,7 @@ def rollout() -> None:
         show.chart(figures.coverage_chart(page.result, "baseline"), BASELINES[baseline])
         if baseline == "custom":
             form.table_editor(page.draft, "custom_baseline", "tab")
+    show.chart(figures.share_chart(page.result), "Market share")
     show.table(page.result, "capacity", "")
 
 
@@ -106,11 +107,7 @@ def market() -> None:
 
 
 page = open_study("ftth-dnpv")
-first, second = st.columns(2)
-with first:
-    show.chart(figures.parts_chart(page.result))
-with second:
-    show.chart(figures.share_chart(page.result))
+page.first_screen(lambda _: figures.parts_chart(page.result), title="Where the gain comes from")
 
 page.tabs(
     {

@@ -28,7 +28,11 @@ def value_districts() -> None:
 
 
 def costs() -> None:
-    show.chart(figures.categories_chart(page.result))
+    left, right = st.columns([2, 3])
+    with left:
+        show.chart(figures.paths_chart(page.result))
+    with right:
+        show.chart(figures.categories_chart(page.result))
     show.table(page.result, "costs")
     with st.expander("Edit the unit costs"):
         form.table_editor(page.draft, "unit_costs", "tab")
@@ -94,11 +98,7 @@ def ring() -> None:
 
 
 page = open_study("ftth-migration")
-left, right = st.columns([2, 3])
-with left:
-    show.chart(figures.paths_chart(page.result))
-with right:
-    page.map(figures.districts_map(page.result), share=0.6, height=390)
+page.first_screen(title="What going through Hybrid saves, by district")
 
 page.tabs(
     {

@@ -1,5 +1,7 @@
 """Where should the homes' fibres meet?"""
 
+from functools import partial
+
 import streamlit as st
 
 from dashboard.components import show
@@ -10,12 +12,17 @@ from dashboard.figures import ftth_points as figures
 VIEWS = {"areas": "Service areas", "fibre": "Fibre per home"}
 
 
+def steer(site: str) -> None:
+    show.text(figures.pixel_sentence(page.result, site))
+    force_or_ban(page, site, "forced_sites", "banned_sites")
+
+
 def bill() -> None:
     show.chart(figures.split_chart(page.result))
     show.table(page.result, "bill")
     show.quiet(
-        "The trenches to the homes are planned on the page Trenches, which can send a whole "
-        "network's cost per home to the business case."
+        "The trenches to the homes are planned on the page Trenches. Fibre for a town designs "
+        "and values all layers together."
     )
 
 
@@ -40,17 +47,13 @@ def methods() -> None:
 
 page = open_study("ftth-points", without_plan=clear_choices)
 site = click.key if (click := page.selected()) else ""
-left, right = st.columns([7, 3])
-with right:
-    view = st.radio("Show", list(VIEWS), format_func=VIEWS.__getitem__, key="ftth-points-view")
-    if sentence := figures.pixel_sentence(page.result, site):
-        show.text(sentence)
-        force_or_ban(page, site, "forced_sites", "banned_sites")
-    else:
-        show.quiet("Click a square to force or ban a concentration point there.")
+with page.first_screen(
+    lambda view: figures.areas_map(page.result, view, site),
+    views=VIEWS,
+    hint="Click a square to force or ban a concentration point there.",
+    details=partial(steer, site) if figures.pixel_sentence(page.result, site) else None,
+):
     clear_choices(page)
-with left:
-    page.map(figures.areas_map(page.result, view, site), share=0.7)
 
 page.tabs(
     {

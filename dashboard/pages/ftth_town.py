@@ -1,12 +1,13 @@
 """Where in this town does fibre pay?"""
 
+from functools import partial
+
 import streamlit as st
 
 from dashboard.components import show
 from dashboard.components.handoff import hand_off
 from dashboard.components.steering import clear_choices, force_or_ban
 from dashboard.components.study_page import open_study
-from dashboard.components.widgets import remembered_choice
 from dashboard.figures import ftth_town as figures
 from dashboard.figures.charts import tornado
 
@@ -61,24 +62,13 @@ def hybrid() -> None:
 page = open_study("ftth-town", without_plan=clear_choices)
 click = page.selected()
 building = click.key if click and click.key in set(page.result.tables["buildings"].id) else ""
-left, right = st.columns([3, 2])
-with left:
-    chosen = remembered_choice("town-view", list(figures.VIEWS))
-    view = st.radio(
-        "Show",
-        format_func=figures.VIEWS.__getitem__,
-        horizontal=True,
-        label_visibility="collapsed",
-        **chosen,
-    )
-    page.map(figures.town_map(page.result, view, building), height=480, share=0.6)
-with right:
-    if building:
-        steer(building)
+with page.first_screen(
+    lambda view: figures.town_map(page.result, view, building),
+    views=figures.VIEWS,
+    hint="Click a building to see what it costs and brings.",
+    details=partial(steer, building) if building else None,
+):
     clear_choices(page)
-    if curve := page.analysis("curve", goal="value", budget_eur_per_year=None):
-        show.chart(figures.curve_chart(page.result, curve, 300 if building else 440))
-        show.quiet(curve.verdict)
 
 page.tabs(
     {

@@ -1,5 +1,7 @@
 """Dig, drill or wait for road works?"""
 
+from functools import partial
+
 import streamlit as st
 
 from dashboard.components import show
@@ -27,7 +29,6 @@ def steer(street: str) -> None:
 def frontier() -> None:
     if curve := page.analysis("frontier", alpha=0.5):
         show.text(curve.verdict)
-        show.chart(figures.frontier_chart(page.result, curve))
         show.table(curve, "frontier")
 
 
@@ -45,21 +46,18 @@ def methods() -> None:
 
 page = open_study("ftth-trenches")
 street = click.key if (click := page.selected()) else ""
-left, right = st.columns([7, 3])
-with right:
-    view = st.radio("Show", list(VIEWS), format_func=VIEWS.__getitem__, key="ftth-trenches-view")
-    if street:
-        steer(street)
-    else:
-        show.quiet("Click a street to see its works, to force a trench or to ban digging.")
+with page.first_screen(
+    lambda view: figures.trench_map(page.result, view, street),
+    views=VIEWS,
+    hint="Click a street to see its works, to force a trench or to ban digging.",
+    details=partial(steer, street) if street else None,
+):
     clear_choices(page)
-with left:
-    page.map(figures.trench_map(page.result, view, street), share=0.7)
 
 page.tabs(
     {
-        "Cost against nuisance": frontier,
         "Bill": bill,
+        "Cost against nuisance": frontier,
         "Business case": lambda: lead_to_town(page),
         "Trenches": lambda: show.table(page.result, "trenches"),
         "Changes": lambda: show.table(page.result, "changes", "This is the cheapest plan."),

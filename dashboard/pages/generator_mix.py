@@ -12,6 +12,7 @@ def weeks() -> None:
     part = st.radio("Season", parts, horizontal=True, label_visibility="collapsed")
     show.chart(figures.week_chart(page.result, part))
     show.table(page.result, "mix")
+    show.chart(figures.causes_chart(page.result), "Loss by cause")
 
 
 def every_mix() -> None:
@@ -64,11 +65,7 @@ def calibration() -> None:
 
 
 page = open_study("generator-mix", without_plan=room)
-left, right = st.columns([6, 4])
-with left:
-    page.map(figures.homes_map(page.result), height=380, share=0.6)
-with right:
-    show.chart(figures.causes_chart(page.result))
+page.first_screen(title="Which homes generate")
 
 tabs = {
     "The seasons": weeks,

@@ -1,16 +1,18 @@
 """Which reliability devices pay?"""
 
+from functools import partial
+
 import streamlit as st
 
 from dashboard.components import show
 from dashboard.components.study_page import open_study
 from dashboard.figures import optimal_mix as figures
+from dashboard.figures.optimal_mix import SEARCHED
 from engine.problems import InputError
 from engine.study.runner import solve
 from engine.study.words import money
 
 WHEN = {"after": "With the mix", "before": "Today"}
-SEARCHED = {"method": "best", "own_devices": []}
 LEVERS = {
     "Value of a customer minute (EUR)": ("cml_value_eur", (0.1, 0.3, 1, 3)),
     "Faults that a cable guard prevents (%)": ("guard_prevention_pct", (0, 35, 71, 90)),
@@ -29,11 +31,7 @@ def toggle(name: str) -> None:
         page.draft.set(method="own", own_devices=devices)
 
 
-def steer() -> None:
-    click = page.selected()
-    names = figures.devices_at(page.result, click.layer, click.key) if click else []
-    if not names:
-        show.quiet("Click a line, a station or a new device to add or remove one there.")
+def steer(names: list[str]) -> None:
     for name in names:
         kind, _, site = name.partition(":")
         verb = "Remove" if name in this_mix["own_devices"] else "Add"
@@ -41,6 +39,9 @@ def steer() -> None:
         st.button(label, on_click=toggle, args=(name,), width="stretch")
     if refusal := st.session_state.pop("mix-refusal", None):
         show.problems(refusal, "That cannot be added")
+
+
+def own_mix() -> None:
     if page.result.params["method"] == "own":
         if best := page.analysis("", **SEARCHED):
             step = page.result.kpis["profit_eur"] - best.kpis["profit_eur"]
@@ -81,7 +82,6 @@ def replay() -> None:
         page.map(
             figures.step_map(page.result, found, case, step),
             f"replay-{line}",
-            height=340,
             share=0.55,
         )
     with right:
@@ -129,16 +129,19 @@ def methods() -> None:
 page = open_study("optimal-mix")
 # Naming the mix spares each tab the search for it.
 this_mix = {"method": "own", "own_devices": figures.device_names(page.result)}
-left, right = st.columns([7, 3])
-with right:
-    when = st.radio("Show", list(WHEN), format_func=WHEN.__getitem__, key="mix-when")
-    steer()
+click = page.selected()
+clicked = figures.devices_at(page.result, click.layer, click.key) if click else []
+with page.first_screen(
+    partial(figures.mix_map, page.result),
+    views=WHEN,
+    hint="Click a line, a station or a new device to add or remove one there.",
+    details=partial(steer, clicked) if clicked else None,
+):
+    own_mix()
     show.quiet(
         "Here a crew finds and isolates each fault. The Outage minutes study lets all customers "
         "wait equally long, so its minutes and euros differ, and cannot be set against these."
     )
-with left:
-    page.map(figures.mix_map(page.result, when), height=400, share=0.7)
 
 tabs = {
     "Shopping list": shopping_list,

@@ -1,5 +1,7 @@
 """Where do breakers cut outages most?"""
 
+from functools import partial
+
 import streamlit as st
 
 from dashboard.components import show
@@ -62,19 +64,17 @@ def methods() -> None:
 
 page = open_study("saidi", without_plan=clear_choices)
 line = click.key if (click := page.selected()) else ""
-left, right = st.columns([7, 3])
-with right:
-    view = st.radio("Show", list(VIEWS), format_func=VIEWS.__getitem__, key="saidi-view")
-    if line:
-        selected_line(line)
-    else:
-        show.quiet("Click a line to see who its faults cut off, or to lock or ban a breaker on it.")
+with page.first_screen(
+    lambda view: (
+        figures.benefit_map(page.result)
+        if view == "sites"
+        else figures.outage_map(page.result, view, line)
+    ),
+    views=VIEWS,
+    hint="Click a line to see who its faults cut off, or to lock or ban a breaker on it.",
+    details=partial(selected_line, line) if line else None,
+):
     clear_choices(page)
-with left:
-    if view == "sites":
-        page.map(figures.benefit_map(page.result), share=0.7)
-    else:
-        page.map(figures.outage_map(page.result, view, line), share=0.7)
 
 page.tabs(
     {

@@ -7,13 +7,13 @@ from dashboard.components.study_page import open_study
 from dashboard.figures import wind_placement as figures
 from engine.study.words import number
 
-WHEN = {"after": "With the plan", "before": "Today"}
-LINES = {"flow": "Flow", "change": "Change in loss"}
+VIEWS = {"after": "With the plan", "before": "Today", "change": "Change in loss"}
 
 
 def plan() -> None:
     show.table(page.result, "placement", "No units are placed.")
     st.subheader("Zones, and the flows between them")
+    show.chart(figures.zone_chart(page.result))
     show.table(page.result, "zones")
     show.table(page.result, "exchanges", "")
 
@@ -63,14 +63,14 @@ def load_flows() -> None:
 
 
 page = open_study("wind-placement")
-left, right = st.columns([6, 4])
-with right:
-    with st.container(horizontal=True, gap="large"):
-        when = st.radio("Show", list(WHEN), format_func=WHEN.__getitem__, key="wind-when")
-        lines = st.radio("Lines by", list(LINES), format_func=LINES.__getitem__, key="wind-lines")
-    show.chart(figures.zone_chart(page.result))
-with left:
-    page.map(figures.wind_map(page.result, when, lines), share=0.6)
+page.first_screen(
+    lambda view: (
+        figures.wind_map(page.result, lines="change")
+        if view == "change"
+        else figures.wind_map(page.result, view)
+    ),
+    views=VIEWS,
+)
 
 tabs = {
     "The plan": plan,
