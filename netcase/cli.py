@@ -265,8 +265,10 @@ def _scenario(
 
 
 def main() -> None:
+    terminal.keep_every_letter()
     try:
-        app(prog_name="netcase")
+        # On Windows, Typer would expand "grids/*.xlsx" although the user quoted it.
+        app(prog_name="netcase", windows_expand_args=False)
     except InputError as error:
         for problem in error.problems:
             terminal.say(f"Problem: {problem}")

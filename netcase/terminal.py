@@ -1,7 +1,9 @@
 """What the command prints for people. Markup is off throughout, so users' text stays text."""
 
+import io
 import json
 import re
+import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -25,6 +27,14 @@ err = Console(markup=False, highlight=False, emoji=False, stderr=True)
 
 # Escape sequences and changes of direction in a user's id could redraw or disguise the output.
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+
+def keep_every_letter() -> None:
+    """Writes to files and pipes in UTF-8. Windows would use a code page that lacks most letters."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def _visible(text: object) -> str:

@@ -95,11 +95,14 @@ def town(report, routing):
     if routing == "streets":
         target = ("4 proven, no slower", proven == 4 and ours.seconds <= released["seconds"])
     report.figure(
-        f"All 14 areas of Schutterwald in four scenarios, routing `{routing}`; release 1.0",
+        f"All 14 areas of Schutterwald in four scenarios, routing `{routing}`",
         f"{ours.seconds:.1f} s, {run.peak_mb:.0f} MB, {proven} scenarios proven; EV costs "
-        f"{ours.objective:,.0f}, gap {ours.gap:.1%}. Release: {released['seconds']:.1f} s, "
-        f"{released['objective']:,.0f}, gap {released['gap']:.1%}",
+        f"{ours.objective:,.0f}, gap {ours.gap:.1%}",
         *target,
+    )
+    report.aside(
+        "Release 1.0",
+        f"{released['seconds']:.1f} s, {released['objective']:,.0f}, gap {released['gap']:.1%}",
     )
 
 

@@ -109,9 +109,9 @@ def run(report):
         released_s = crowd(base)[0]
     report.figure(
         f"{VISITORS} visitors at once, each with a new scenario: 95th percentile",
-        f"{slow_s:.1f} s, which is {slow_s / floor_s:.2f} times the floor and "
-        f"{released_s / slow_s:.1f} times as fast as release 1.0",
+        f"{slow_s:.1f} s, which is {slow_s / floor_s:.2f} times the floor",
     )
+    report.aside("Release 1.0", f"{released_s:.1f} s, or {released_s / slow_s:.1f} times as long")
     report.figure("Visitors who saw a verdict other than their own scenario's", str(wrong))
     report.note(
         "The floor is the server's summed processor time over the cores. All but the first figure "

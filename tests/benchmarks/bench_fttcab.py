@@ -166,7 +166,7 @@ def grid_means(published):
         print(lines[-1], flush=True)
     head = [
         "## The insertion heuristic on every published grid\n",
-        f"{close} of {len(lines)} means are within the target of 5%. The "
+        f"{close} of {len(lines)} means are within 5% of the published ones. The "
         "[manual](../studies/fttcab.md#where-we-differ-from-the-publication) covers the others.\n",
         "| Table | Grid | Drawn | Published | Ours | Difference |\n|---|---|---|---|---|---|",
     ]

@@ -49,11 +49,12 @@ def over_seeds(report, count, reference, margin):
     )
     seconds, released = np.median([run.seconds for run in runs]), in_release(RELEASED, str(count))
     report.figure(
-        "Its median time, with the check; release 1.0 with seed 0",
-        f"{seconds:.1f} s; {released['seconds']:.1f} s for a cost of {released['cost']:,.1f}",
+        "Its median time, with the check",
+        f"{seconds:.1f} s",
         "no slower",
         seconds <= released["seconds"],
     )
+    report.aside("Release 1.0", f"{released['seconds']:.1f} s, cost {released['cost']:,.1f}")
     report.figure("Its median gap to the bound", f"{np.median([run.gap for run in runs]):.1%}")
     annealed = engine.run("meshed-design", data, method="annealing", starts=3)
     report.figure(
@@ -75,5 +76,5 @@ def run(report):
     time_limit(report)
     report.note(
         "The 25 and 61 sites are those of `rhine-main-sites`. The reference costs are the best of "
-        "16 seeds and of one run of 87 s with release 1.0; they are not proven optimal."
+        "16 seeds and of one run of 87 s by a single long search; they are not proven optimal."
     )

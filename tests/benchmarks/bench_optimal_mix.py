@@ -39,8 +39,9 @@ def seconds_per_fault(data):
 
 def simulators(report):
     then, now = released(seconds_per_fault, SYNTHETIC), seconds_per_fault(SYNTHETIC)
-    measured = f"{1e6 * now:.1f} µs; release 1.0: {1e6 * then:.1f} µs"
+    measured = f"{1e6 * now:.1f} µs"
     report.figure("One fault on 387 synthetic lines, compiled", measured, "no slower", now <= then)
+    report.aside("Release 1.0", f"{1e6 * then:.1f} µs")
     total_s = now * PUBLISHED_SIMULATIONS
     what = "1.27 million fault simulations at that rate"
     report.figure(what, f"{total_s:.1f} s", "about 10 s", total_s <= 10)
@@ -76,9 +77,10 @@ def whole_runs(report):
         ),
     )
     for (what, *target), ours, theirs in zip(rows, now, then, strict=True):
-        report.figure(what, f"{figures(ours)}; release 1.0: {figures(theirs)}", *target)
+        report.figure(what, figures(ours), *target)
+        report.aside("Release 1.0", figures(theirs))
     ratio = then[0]["cpu_s"] / default["cpu_s"]
-    report.figure(
+    report.aside(
         "Oberrhein, speed against release 1.0", f"{ratio:.1f} times", "4 times", ratio >= 4
     )
 

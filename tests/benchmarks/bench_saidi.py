@@ -42,11 +42,10 @@ def proofs(report):
     for (data, values, optimum), ours, theirs in zip(OPTIMA, now, then, strict=True):
         what = ", ".join([f"`{data}`", *(f"`{name}={value}`" for name, value in values.items())])
         met = ours["status"] == "optimal" and abs(ours["objective"] - optimum) < 1e-5
-        report.figure(
-            what, f"{figures(ours)}; release 1.0: {figures(theirs)}", f"{optimum}, proven", met
-        )
+        report.figure(what, figures(ours), f"{optimum}, proven", met)
+        report.aside("Release 1.0", figures(theirs))
     seconds = now[0]["cpu_s"]
-    report.figure("Oberrhein's default, proven", f"{seconds:.2f} s", "about 0.6 s", seconds <= 0.6)
+    report.aside("Oberrhein's default, proven", f"{seconds:.2f} s", "about 0.6 s", seconds <= 0.6)
     hurried = engine.run("saidi", "tno-alliander", time_limit_s=10)
     measured = f"gap {hurried.gap:.1%} after {hurried.seconds:.1f} s by the wall clock"
     report.figure("`tno-alliander`, `time_limit_s=10`", measured, "3%", hurried.gap <= 0.03)
@@ -83,9 +82,9 @@ def tree_programme(report):
     grids = ["oberrhein", "tno-alliander", *(f"synthetic-grid:stations={n}" for n in (5300, 10954))]
     then, now = released(tree_programme_s, grids), tree_programme_s(grids)
     for data, ours, theirs in zip(grids, now, then, strict=True):
-        measured = f"{1000 * ours:.2f} ms; release 1.0: {1000 * theirs:.2f} ms"
         what = f"10 breakers on `{data}`: tree programme"
-        report.figure(what, measured, "no slower", ours <= theirs)
+        report.figure(what, f"{1000 * ours:.2f} ms", "no slower", ours <= theirs)
+        report.aside("Release 1.0", f"{1000 * theirs:.2f} ms")
 
 
 def run(report):
@@ -97,8 +96,8 @@ def run(report):
     ten_breakers(report, Case(engine.load("saidi").network, TEN), name="Oberrhein, ")
 
     report.note(
-        "Rows that name release 1.0 give processor time, summed over both cores; the others give "
-        "the wall clock. The optima in the targets come from a separate prototype of the search. "
+        "Whole runs and the tree programme on named grids give processor time, summed over both "
+        "cores; the other rows give the wall clock. "
         "Grids of a given size are `synthetic-grid` with seed 1. A whole run includes the checker "
         "and all tables, but no reading of data and no compilation. The three exact methods are "
         "timed from the same evaluated grid to a proven plan, and must agree on its value. Branch "

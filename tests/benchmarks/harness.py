@@ -47,7 +47,11 @@ def measure(work, repeats=1):
 
 
 class Report:
-    """Figures beside their targets, as a page of the manual."""
+    """Figures as a page of the manual.
+
+    Our own targets, and comparisons with an earlier release, are for whoever runs the benchmark.
+    They are printed, and stay out of the page.
+    """
 
     def __init__(self, name, title):
         self.name, self.title, self.rows, self.notes = name, title, [], []
@@ -55,15 +59,19 @@ class Report:
 
     def figure(self, what, measured, target="", met=None):
         """`what` says how it was measured; `measured` and `target` are text with units."""
-        verdict = "" if met is None else "met" if met else "**missed**"
-        self.rows.append(f"| {what} | {measured} | {target} | {verdict} |")
-        print(self.rows[-1], flush=True)
+        self.rows.append(f"| {what} | {measured} |")
+        self.aside(what, measured, target, met)
+
+    def aside(self, what, measured, target="", met=None):
+        """Prints a figure without putting it on the page."""
+        verdict = "" if met is None else f" (target {target}: {'met' if met else 'MISSED'})"
+        print(f"{what}: {measured}{verdict}", flush=True)
 
     def note(self, text):
         self.notes.append(text)
 
     def page(self):
-        head = ["| What | Measured | Target | |", "|---|---|---|---|"]
+        head = ["| What | Measured |", "|---|---|"]
         intro = f"From `make benchmark ONLY={self.name}` on {_hardware()}{self._company()}."
         parts = [f"# Benchmark: {self.title}", intro, "\n".join(head + self.rows), *self.notes]
         return "\n\n".join(parts) + "\n"
