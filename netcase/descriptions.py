@@ -5,9 +5,11 @@ from typing import Any
 
 from engine.catalogue import studies
 from engine.readers.examples import examples
-from engine.study.contract import Study
+from engine.study.columns import meaning
+from engine.study.contract import Study, Table
 from engine.study.params import Param, declared
 from engine.study.values import allowed, plain
+from engine.study.words import unit_in
 
 
 def catalogue() -> dict[str, Any]:
@@ -42,10 +44,18 @@ def description(study: Study) -> dict[str, Any]:
             {"name": kpi.name, "label": kpi.label, "unit": kpi.unit, "help": kpi.help}
             for kpi in study.kpis
         ],
-        "tables": [
-            {"name": table.name, "title": table.title, "columns": list(table.columns)}
-            for table in study.tables
-        ],
+        "tables": [_table(study, table) for table in study.tables],
+    }
+
+
+def _table(study: Study, table: Table) -> dict[str, Any]:
+    return {
+        "name": table.name,
+        "title": table.title,
+        "columns": list(table.columns),
+        "meanings": {column: meaning(study, table.name, column) for column in table.columns},
+        "units": {column: unit_in(column) for column in table.columns},
+        "for_drawing": table.for_drawing,
     }
 
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 from engine.catalogue import studies
 from engine.readers.examples import examples
@@ -25,10 +26,6 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join(f"| {' | '.join(str(c).replace('|', '/') for c in line)} |" for line in lines)
 
 
-def _names(names: Iterable[str]) -> str:
-    return ", ".join(f"`{name}`" for name in names)
-
-
 def _study(study: Study) -> list[str]:
     about = description(study)
     parameters = (
@@ -43,7 +40,6 @@ def _study(study: Study) -> list[str]:
         for spec in about["parameters"]
     )
     kpis = ((f"`{k.name}`", f"{k.label}. {k.help}".strip(), k.unit) for k in study.kpis)
-    tables = ((f"`{t.name}`", t.title, _names(t.columns)) for t in study.tables)
     analyses = [(f"`{analysis.name}`", analysis.title) for analysis in study.analyses]
     data = f"Data: [`{study.kind}`](tables.md#{study.kind}), by default `{study.default_example}`."
     data = data if study.kind else "It needs no data."
@@ -54,9 +50,19 @@ def _study(study: Study) -> list[str]:
         _table(["Name", "Meaning", "Unit", "Allowed", "Default", "Origin"], parameters),
         "## KPIs",
         _table(["Name", "Meaning", "Unit"], kpis),
-        "## Tables",
-        _table(["Name", "Content", "Columns"], tables),
         *(["## Analyses", _table(["Name", "Gives"], analyses)] if analyses else []),
+        "## Tables",
+        *(part for table in about["tables"] for part in _result_table(table)),
+    ]
+
+
+def _result_table(about: dict[str, Any]) -> list[str]:
+    rows = ((f"`{name}`", text, about["units"][name]) for name, text in about["meanings"].items())
+    drawing = " It feeds a drawing or the checker." if about["for_drawing"] else ""
+    return [
+        f"### `{about['name']}`",
+        f"{about['title']}.{drawing}",
+        _table(["Column", "Meaning", "Unit"], rows),
     ]
 
 

@@ -88,7 +88,8 @@ class Implementation(Generic[Network, Settings]):
 class Study(Generic[Network, Settings]):
     """A study. Importing its declaration must stay cheap, so `implementation` loads the code.
 
-    In the folder `package`, `evidence.py` has `cases() -> list[Evidence]`.
+    In the folder `package`, `evidence.py` has `cases() -> list[Evidence]`, and `columns.py` says
+    what the columns of the tables mean.
     """
 
     name: str

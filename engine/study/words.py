@@ -104,9 +104,18 @@ def count(amount: float, singular: str, plural: str = "") -> str:
     return f"{amount:,.0f} {singular if amount == 1 else plural or singular + 's'}"
 
 
+def unit_in(name: str) -> str:
+    """The unit in which a machine name ends, if any: 'min' for `saidi_after_min`."""
+    return _UNITS.get(_unit_suffix(name), "")
+
+
+def _unit_suffix(name: str) -> str:
+    return next((ending for ending in _UNITS if name.endswith(f"_{ending}")), "")
+
+
 def label(name: str) -> str:
     """A heading from a machine name: `saidi_after_min` becomes 'SAIDI after (min)'."""
-    suffix = next((ending for ending in _UNITS if name.endswith(f"_{ending}")), "")
+    suffix = _unit_suffix(name)
     stem = name.removesuffix(f"_{suffix}") if suffix else name
     text = " ".join(word.upper() if word in _CAPITALS else word for word in stem.split("_"))
     return text[:1].upper() + text[1:] + (f" ({_UNITS[suffix]})" if suffix else "")
