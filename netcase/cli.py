@@ -162,7 +162,7 @@ def check(
     options = ReadOptions(crs, decimal, encoding, _pairs(columns, "--column"), {}, open_loops)
     case = _scenario(study, None, data, settings, options, "")
     if case.data:
-        terminal.print_summary(case.data)
+        terminal.print_summary(case.data, case.study.ignores)
     else:
         typer.echo(f"{study} needs no data, and its parameters are valid.")
 

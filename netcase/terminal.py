@@ -106,14 +106,15 @@ def print_result(result: Result) -> None:
         _line(f"Tables, for --out: {', '.join(sizes)}")
 
 
-def print_summary(data: Dataset) -> None:
+def print_summary(data: Dataset, ignored: Sequence[str]) -> None:
+    """`ignored` names the filled-in values that play no part in the study."""
     _line(f"{data.name}: no problems found.")
     for name, frame in data.tables.frames.items():
         _line(f"{name}: {count(len(frame), 'row')} with {', '.join(frame.columns)}")
     _line(f"CRS: {data.tables.crs or 'none'}")
     for label, texts in (
-        ("Warning", data.warnings_for()),
-        ("Assumed", data.assumptions_for()),
+        ("Warning", data.warnings_for(ignored)),
+        ("Assumed", data.assumptions_for(ignored)),
         ("Note", data.notes),
     ):
         for text in texts:

@@ -32,15 +32,24 @@ def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address}.") from error
-    with client:
+    with _without_logs(), client:
         try:
             yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 1)
         except Exception as error:
             if client.status == "running":
                 raise
-            # Closing a client that is trying to reconnect logs a traceback.
-            logging.getLogger("distributed.client").disabled = True
             raise ClusterError(
                 f"The Dask scheduler at {address} no longer answers. The finished runs are kept: "
                 "start it again and give the same command."
             ) from error
+
+
+@contextmanager
+def _without_logs() -> Iterator[None]:
+    """A client that loses its scheduler logs tracebacks from its own thread, at any moment and
+    through several loggers. We say in one sentence what happened."""
+    logging.disable(logging.ERROR)
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)

@@ -80,6 +80,9 @@ def _one_per_spot(
     near = coo_array((np.ones(pairs.shape[1]), tuple(pairs)))
     group = -1 - np.arange(len(buildings))
     group[is_point] = connected_components(near, directed=False)[1][spot.ravel()]
+    # Flats on different copper lines stay apart, or all but the first would lose theirs.
+    copper = [buildings[column] for column in buildings.filter(["cabinet", "copper_m"])]
+    group = buildings.groupby([group, *copper], dropna=False).ngroup().to_numpy()
     repeated = pd.Index(group).duplicated()
     if not repeated.any():
         return buildings

@@ -146,7 +146,7 @@ def test_a_lost_scheduler_stops_the_batch_with_advice(tmp_path):
         wait_for_results(out, 3, batch)
         kill_one("scheduler")
         said = batch.communicate()[1]
-    assert (batch.returncode, "Traceback" in said) == (1, False)
+    assert (batch.returncode, "Traceback" in said) == (1, False), said
     assert "no longer answers" in said
     summary = pd.read_csv(out / "summary.csv")
     assert len(summary) == len(results(out))
