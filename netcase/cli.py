@@ -20,6 +20,7 @@ from engine.catalogue import study_named
 from engine.problems import ClusterError, InputError, Problem, StoreError
 from engine.readers.files import files_at
 from engine.readers.raw import ReadOptions
+from engine.store.assumption_sets import values_from
 from engine.store.cache import solve_cached
 from engine.study.link import Request, read_link
 from engine.study.runner import solve
@@ -37,6 +38,10 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone on standa
 Data = Annotated[str | None, typer.Option(metavar="NAME_OR_PATH", help="An example or your data.")]
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter.")
+]
+Assumptions = Annotated[
+    str | None,
+    typer.Option(metavar="NAME_OR_FILE", help="A set of assumptions, applied before --set."),
 ]
 Crs = Annotated[str | None, typer.Option(metavar="EPSG:n", help="The CRS of x and y.")]
 Decimal = Annotated[str | None, typer.Option(metavar="point|comma", help="The decimal mark.")]
@@ -102,6 +107,7 @@ def run(
     study: Annotated[str | None, typer.Argument(metavar="[STUDY]")] = None,
     data: Data = None,
     settings: Settings = None,
+    assumptions: Assumptions = None,
     scenario: Annotated[
         str | None, typer.Option(metavar="FILE_OR_LINK", help="Start from this scenario.")
     ] = None,
@@ -123,7 +129,7 @@ def run(
 ) -> None:
     """Run a study."""
     options = ReadOptions(crs, decimal, encoding, _pairs(columns, "--column"), {}, open_loops)
-    case = _scenario(study, scenario, data, settings, options, analysis, outs or ())
+    case = _scenario(study, scenario, data, assumptions, settings, options, analysis, outs or ())
     for out in outs or ():
         check_target(out)
     if built:
@@ -152,6 +158,7 @@ def check(
     study: StudyName,
     data: Data = None,
     settings: Settings = None,
+    assumptions: Assumptions = None,
     crs: Crs = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
@@ -160,7 +167,7 @@ def check(
 ) -> None:
     """Report every problem in the data, or summarise what was read."""
     options = ReadOptions(crs, decimal, encoding, _pairs(columns, "--column"), {}, open_loops)
-    case = _scenario(study, None, data, settings, options, "")
+    case = _scenario(study, None, data, assumptions, settings, options, "")
     if case.data:
         terminal.print_summary(case.data, case.study.ignores)
     else:
@@ -176,6 +183,7 @@ def batch(
         list[str] | None, typer.Option(metavar="PATH_OR_PATTERN", help="May be repeated.")
     ] = None,
     settings: Settings = None,
+    assumptions: Assumptions = None,
     sweep: Annotated[
         list[str] | None, typer.Option(metavar="NAME=V1,V2,...", help="Run each of these values.")
     ] = None,
@@ -201,6 +209,9 @@ def batch(
         )
     options = ReadOptions(crs, decimal, encoding, _pairs(columns, "--column"), {}, open_loops)
     values, swept = _pairs(settings, "--set"), _pairs(sweep, "--sweep")
+    if assumptions:
+        assumed = values_from(assumptions, study_named(study))
+        values = {name: value for name, value in assumed.items() if name not in swept} | values
     planned = plan(study_named(study), data or (), values, swept, split, options)
     with terminal.batch_bar() as report:
         summary = run_batch(
@@ -234,6 +245,7 @@ def _scenario(
     name: str | None,
     source: str | None,
     data: str | None,
+    assumptions: str | None,
     settings: Sequence[str] | None,
     options: ReadOptions,
     analysis: str,
@@ -252,7 +264,7 @@ def _scenario(
         request, sha256 = (read_link(source), "") if is_link else read_scenario_file(Path(source))
     if name and name != request.study:
         raise InputError(f"The scenario is one of {request.study}, not of {name}.")
-    _spare_inputs(outs, [source, data or request.data])
+    _spare_inputs(outs, [source, assumptions, data or request.data])
     study = study_named(request.study)
     if is_link and not data:
         reading = api.read_reference(study, request.data)
@@ -260,7 +272,8 @@ def _scenario(
         reading = api.read(study, data or request.data or bundled, options)
     if sha256 and not data and reading.dataset and reading.dataset.sha256 != sha256:
         terminal.say("Warning: the data has changed since this scenario was written.")
-    values = {**request.values, **_pairs(settings, "--set")}
+    assumed = values_from(assumptions, study) if assumptions else {}
+    values = {**request.values, **assumed, **_pairs(settings, "--set")}
     return api.prepare(study, reading, values, analysis=analysis, earlier=request.problems)
 
 

@@ -10,10 +10,11 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
 import threading
 import zipfile
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
@@ -22,8 +23,10 @@ import streamlit as st
 from dashboard.components import show
 from dashboard.components.access import visitor
 from dashboard.components.draft import Draft
+from dashboard.components.job import all_solved
+from dashboard.server.openings import portfolio_example, portfolio_scenarios
 from dashboard.server.policy import policy
-from engine.batch.folder import Opened, open_batch
+from engine.batch.folder import Opened, Summary, open_batch, result_name
 from engine.problems import InputError
 from engine.readers.files import open_archive
 from engine.store.home import home
@@ -69,6 +72,27 @@ def from_zip(name: str, content: bytes) -> Source:
     except (zipfile.BadZipFile, zlib.error, RuntimeError) as error:
         raise InputError(f"{name} is not a zip, or it is damaged.") from error
     return Source(open_batch(files), lambda file: archive.read(members[PurePosixPath(file).name]))
+
+
+def solved_example(draft: Draft) -> Source | None:
+    """A study's small example needs no batch: the pool solves it, once for all visitors."""
+    scenarios = portfolio_scenarios(draft.study.name, draft.values)
+    results = all_solved(scenarios, "portfolio")
+    keys = tuple(scenario.key for scenario in scenarios)
+    return _as_batch(draft.study.name, keys, results) if results else None
+
+
+@st.cache_resource(max_entries=4, show_spinner=False)
+def _as_batch(study: str, keys: tuple[str, ...], _results: Sequence[Result]) -> Source:
+    batch, runs = portfolio_example(study)
+    summary, files = Summary(batch), {}
+    for index, (run, key, result) in enumerate(zip(runs, keys, _results, strict=True)):
+        name = result_name(run, key)
+        files[name] = result.to_json().encode()
+        summary.add(index, run, name, json.loads(files[name]))
+    with tempfile.TemporaryDirectory() as folder:
+        summary.write(Path(folder), complete=True)
+        return Source(from_folder(Path(folder)).batch, files.__getitem__)
 
 
 def folder_for(draft: Draft) -> Path:

@@ -5,11 +5,13 @@ The link is `/compare?v=1&study=<study>&name=<name>&s=<query of the scenario's o
 
 from dataclasses import dataclass, field
 from itertools import zip_longest
+from typing import Any
 from urllib.parse import parse_qsl
 
 import streamlit as st
 
 from dashboard.components.draft import Draft, Pairs, note_edit
+from dashboard.figures.view import view_of
 from engine.catalogue import study_named
 from engine.problems import InputError, Problem
 from engine.study import link
@@ -22,6 +24,23 @@ MOST = 4
 class Comparison:
     study: Study
     drafts: list[Draft] = field(default_factory=list)
+    # While it shows the study's example pair: the scenario that the pair was made from, and itself.
+    example: tuple[Any, Any] = (None, None)
+
+    @property
+    def is_example(self) -> bool:
+        return self.example[1] == self.query(every=False)
+
+    def show_example(self, source: Draft) -> None:
+        """The study's telling pair on the visitor's own data, until they make a comparison."""
+        wanted = source.query(every=False)
+        if self.drafts and not (self.is_example and self.example[0] != wanted):
+            return
+        self.drafts = [
+            Draft(self.study, source.data, {**source.values, **changes}, name=name)
+            for name, changes in view_of(self.study.name).pair.items()
+        ]
+        self.example = wanted, self.query(every=False)
 
     def add(self, draft: Draft) -> None:
         taken = {other.name for other in self.drafts}
@@ -54,6 +73,8 @@ def comparison_of(study: Study) -> Comparison:
 def add_to_comparison(draft: Draft) -> int | None:
     """How many scenarios the comparison now holds; None if it was full."""
     comparison = comparison_of(draft.study)
+    if comparison.is_example:
+        comparison.drafts.clear()
     if not any((d.data, d.values) == (draft.data, draft.values) for d in comparison.drafts):
         if len(comparison.drafts) == MOST:
             return None

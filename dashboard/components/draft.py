@@ -15,7 +15,9 @@ import streamlit as st
 from dashboard.components.access import check_reference, check_size, visitor
 from engine import api
 from engine.problems import Problem
+from engine.store import assumption_sets
 from engine.study import link
+from engine.study.assumptions import AssumptionSet
 from engine.study.contract import Study
 from engine.study.scenario import Scenario
 from engine.study.values import check, plain
@@ -30,6 +32,7 @@ class Draft:
     values: dict[str, Any]
     link_problems: tuple[Problem, ...] = ()
     name: str = ""
+    assumptions: AssumptionSet | None = None  # the set that it started from, once that is known
     key: str = field(default_factory=lambda: uuid4().hex[:8])  # keeps its widgets apart
 
     @classmethod
@@ -39,8 +42,21 @@ class Draft:
         data = request.data or study.default_example
         return cls(study, data, plain(params), (*request.problems, *problems))
 
+    @classmethod
+    def from_set(cls, study: Study, chosen: AssumptionSet, data: str = "") -> "Draft":
+        draft = cls.of(study, link.Request(study.name, data, chosen.values(study)))
+        draft.assumptions = chosen
+        return draft
+
     def copy(self) -> "Draft":
-        return Draft(self.study, self.data, dict(self.values))
+        return Draft(self.study, self.data, dict(self.values), assumptions=self.assumptions)
+
+    def use_set(self, chosen: AssumptionSet) -> None:
+        """What only the earlier set gave goes back to its default. Other settings stay."""
+        defaults = plain(self.study.params())
+        earlier = self.assumptions.of(self.study) if self.assumptions else {}
+        self.set(**{name: defaults[name] for name in earlier} | chosen.values(self.study))
+        self.assumptions = chosen
 
     def set(self, **values: Any) -> None:
         self.values.update(values)
@@ -68,7 +84,7 @@ def draft_of(study: Study) -> Draft:
     """The visitor's draft of a study, which outlasts a visit to another page."""
     drafts: dict[str, Draft] = st.session_state.setdefault("drafts", {})
     if study.name not in drafts:
-        drafts[study.name] = Draft.of(study)
+        drafts[study.name] = Draft.from_set(study, assumption_sets.shipped(study)[0])
     return drafts[study.name]
 
 

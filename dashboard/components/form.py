@@ -9,7 +9,7 @@ import streamlit as st
 from dashboard.components import show
 from dashboard.components.draft import Draft
 from dashboard.components.widgets import mirror, mirror_choice, recalled
-from dashboard.figures.readable import param_text
+from dashboard.figures.readable import in_currency, param_text
 from engine.study.params import SEARCH_GROUP, Param, declared
 from engine.study.values import check, plain
 
@@ -47,11 +47,12 @@ def _in_use(draft: Draft) -> list[Param]:
 
 def control(draft: Draft, name: str, place: str = "") -> None:
     """The widget for one parameter. A second one for the same parameter needs its own `place`."""
-    spec, value = declared(draft.study.params)[name], draft.values[name]
+    spec, value = in_currency(declared(draft.study.params)[name], draft.values), draft.values[name]
+    origin, help_text = _provenance(draft, name)
     key = f"{draft.key}{place}-{name}"
     label = f"{spec.label} ({spec.unit})" if spec.unit else spec.label
-    if not spec.main and spec.group != SEARCH_GROUP and spec.origin in ("assumed", "calibrated"):
-        label += f" :orange[· {spec.origin}]"
+    if not spec.main and spec.group != SEARCH_GROUP and origin in ("assumed", "calibrated"):
+        label += f" :orange[· {origin}]"
 
     def edited(new: Any) -> None:
         draft.set(**{name: new})
@@ -61,9 +62,8 @@ def control(draft: Draft, name: str, place: str = "") -> None:
             st.dialog(spec.label, width="large")(table_editor)(draft, name, "dialog")
         return
     if spec.type in ("whole", "number"):
-        _number(spec, label, key, value, edited)
+        _number(spec, label, help_text, key, value, edited)
         return
-    help_text = _help(spec)
     if spec.type == "flag":
         st.toggle(label, help=help_text, **mirror(key, value, edited))
     elif spec.type == "choice":
@@ -79,13 +79,25 @@ def control(draft: Draft, name: str, place: str = "") -> None:
         st.text_input(label, help=help_text, **mirror(key, value, edited))
 
 
-def _help(spec: Param) -> str:
-    if spec.type == "list":
-        return spec.help
-    return f"{spec.help}\n\nDefault: {param_text(spec, spec.default)}, {_ORIGINS[spec.origin]}."
+def _provenance(draft: Draft, name: str) -> tuple[str, str]:
+    """The origin of a parameter's value, and its help, which tells of the default and the set."""
+    specs, chosen = declared(draft.study.params), draft.assumptions
+    spec, defaults = specs[name], {other: specs[other].default for other in specs}
+    if spec.type in ("list", "table"):
+        return spec.origin, spec.help
+    default = param_text(in_currency(spec, defaults), spec.default)
+    text = f"{spec.help}\n\nDefault: {default}, {_ORIGINS[spec.origin]}."
+    if chosen is None or name not in chosen.studies.get(draft.study.name, {}):
+        return spec.origin, text
+    given = chosen.of(draft.study)[name]
+    value = param_text(in_currency(spec, defaults | chosen.values(draft.study)), given.value)
+    said = show.literal(f"{chosen.name}: {value}, {given.origin}. {given.why}")
+    return given.origin if draft.values[name] == given.value else spec.origin, f"{text}\n\n{said}"
 
 
-def _number(spec: Param, label: str, key: str, value: Any, edited: Callable[[Any], None]) -> None:
+def _number(
+    spec: Param, label: str, help_text: str, key: str, value: Any, edited: Callable[[Any], None]
+) -> None:
     kind: Any = int if spec.type == "whole" else float
     value = None if value is None else kind(value)
     step = None if spec.step is None else kind(spec.step)
@@ -94,7 +106,7 @@ def _number(spec: Param, label: str, key: str, value: Any, edited: Callable[[Any
         grouped = high >= 10_000
         form = "%,.0f" if grouped else "%d" if kind is int else "%g"
         st.slider(
-            label, low, high, step=step, format=form, help=_help(spec), **mirror(key, value, edited)
+            label, low, high, step=step, format=form, help=help_text, **mirror(key, value, edited)
         )
         return
     low, high = (None if end is None else kind(end) for end in (spec.minimum, spec.maximum))
@@ -104,7 +116,7 @@ def _number(spec: Param, label: str, key: str, value: Any, edited: Callable[[Any
         high,
         step=step,
         format="%d" if kind is int else "%g",
-        help=_help(spec),
+        help=help_text,
         placeholder=spec.when_empty if spec.optional else None,
         **mirror(f"{key}-typed", value, edited),
     )
@@ -122,7 +134,7 @@ def _number(spec: Param, label: str, key: str, value: Any, edited: Callable[[Any
 
 def table_editor(draft: Draft, name: str, place: str = "") -> None:
     """A table parameter. Edits count only once they are applied and found valid."""
-    spec = declared(draft.study.params)[name]
+    spec = in_currency(declared(draft.study.params)[name], draft.values)
     types = {"whole": "Int64", "number": "float64", "flag": "boolean"}
     rows = pd.DataFrame(draft.values[name] or [], columns=[c.name for c in spec.columns])
     rows = rows.astype({column.name: types.get(column.type, "object") for column in spec.columns})

@@ -4,6 +4,7 @@ from functools import partial
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.components import actions, show
 from dashboard.components.batches import Source
@@ -27,14 +28,14 @@ _share_budget = st.cache_data(max_entries=32, show_spinner="Sharing the budgetâ€
 def show_batch(source: Source) -> None:
     batch = source.batch
     portfolio = figures.PORTFOLIOS.get(batch.study.name)
-    _overview(batch)
+    head = st.container(gap="xsmall")
     if not batch.kpi_columns():
+        _overview(batch, "nc-verdict")
         show.bullets(list(dict.fromkeys(batch.summary["error"] + batch.summary["verdict"]))[:10])
         return
-    if portfolio:
-        show.small_frame(figures.totals(batch, portfolio))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         cases = _one_setting(batch)
+        shares = _shared_budget(batch, cases, portfolio, head) if portfolio else None
         shown = [name for name in batch.study.headline if name in batch.kpi_columns()]
         names = list(dict.fromkeys([*shown, *batch.kpi_columns()]))
         kpi = st.selectbox(
@@ -44,22 +45,36 @@ def show_batch(source: Source) -> None:
             actions.download(
                 "Download the summary", partial(csv_bytes, batch.summary), "summary.csv"
             )
+    with head:
+        lead = figures.total_sentence(batch, cases, portfolio) if portfolio else ""
+        if lead and shares is None:
+            st.html(markup.paragraph(lead, "nc-verdict"))
+        _overview(batch, "nc-quiet" if lead else "nc-verdict")
 
     clicked = None
     ranking = figures.ranking(batch, cases, list(dict.fromkeys([kpi, *shown[:4]])))
     spec = figures.case_map(batch, cases, kpi)
-    left, right = st.columns(2) if spec else (st.empty(), st.container())
+    left, right = st.columns([3, 2], gap="medium") if spec else (st.empty(), st.container())
     with left:
         if spec:
-            clicked = draw_map(spec, f"cases-{hash(spec.bounds)}", share=0.55)
+            heading = partial(st.subheader, "Click a case to open it below", width="content")
+            clicked = draw_map(spec, f"cases-{hash(spec.bounds)}", share=0.59, heading=heading)
     with right:
-        show.frame(ranking)
-    if portfolio and portfolio.gain and batch.curves is not None:
-        _shared_budget(batch.curves, cases, portfolio)
+        top = (ranking.dropna(subset=ranking.columns[1]) if shares is None else shares).head(12)
+        title = "The highest" if shares is None else "Where one budget should go"
+        show.chart(bars(top["Case"], top.iloc[:, 1], top.columns[1]), title)
+    if portfolio:
+        st.subheader(f"Totals, with each {portfolio.noun} planned on its own")
+        show.small_frame(figures.totals(batch, portfolio))
+    st.subheader("All cases")
+    show.frame(ranking)
+    if shares is not None:
+        st.subheader("Their shares of the budget")
+        show.frame(shares)
     _one_case(source, cases.loc[ranking.index], clicked.key if clicked else "")
 
 
-def _overview(batch: Opened) -> None:
+def _overview(batch: Opened, style: str) -> None:
     status = batch.summary["status"]
     solved, proven = status.isin(figures.SOLVED).sum(), (status == "optimal").sum()
     sentence = (
@@ -75,7 +90,7 @@ def _overview(batch: Opened) -> None:
         "Some inputs are assumed; each case lists them.": batch.about.get("assumed"),
     }
     listed = markup.bullets([text for text, holds in caveats.items() if holds], "nc-caveats")
-    st.html(markup.paragraph(sentence, "nc-verdict") + listed)
+    st.html(markup.paragraph(sentence, style) + listed)
 
 
 def _one_setting(batch: Opened) -> pd.DataFrame:
@@ -87,11 +102,15 @@ def _one_setting(batch: Opened) -> pd.DataFrame:
     return cases
 
 
-def _shared_budget(curves: pd.DataFrame, cases: pd.DataFrame, portfolio: figures.Portfolio) -> None:
-    curves = curves[curves["result"].isin(cases["result"])]
+def _shared_budget(
+    batch: Opened, cases: pd.DataFrame, portfolio: figures.Portfolio, head: DeltaGenerator
+) -> pd.DataFrame | None:
+    """Asks for a budget, says in `head` what it buys, and returns each case's share."""
+    if not portfolio.gain or batch.curves is None:
+        return None
+    curves = batch.curves[batch.curves["result"].isin(cases["result"])]
     if curves.empty:
-        return
-    st.header("Where should one budget go?")
+        return None
     most = curves.groupby("result")["cost_eur"].max().sum()
     budget = st.number_input(
         "Budget for all (EUR)", 0.0, 1e12, float(f"{most / 3:.2g}"), 50_000.0, "%.0f", width=240
@@ -104,20 +123,17 @@ def _shared_budget(curves: pd.DataFrame, cases: pd.DataFrame, portfolio: figures
         f"{count(curves['result'].nunique(), portfolio.noun)}. {what}: {large(gained)}, against "
         f"{large(even_split(curves, portfolio.gain, budget))} from equal shares."
     )
-    st.html(markup.paragraph(sentence, "nc-verdict"))
+    head.html(markup.paragraph(sentence, "nc-verdict"))
     missed = number(100 * (1 - gained / shares.bound), 2) if shares.bound > 0 else "0"
     proof = "Proven the best" if shares.optimal else f"Within {missed}% of the best"
-    show.quiet(
-        f"{proof} way to share it among the plans on the cases' budget curves. Each curve ends at "
-        "the budget with which its case was run."
-    )
+    with head:
+        show.quiet(
+            f"{proof} way to share it among the plans on the cases' budget curves. Each curve ends "
+            "at the budget with which its case was run."
+        )
     names = points["result"].map(dict(zip(cases["result"], figures.case_names(cases), strict=True)))
-    left, right = st.columns(2)
-    with left:
-        show.chart(bars(names[:12], points["cost_eur"][:12], "Largest shares (EUR)"), key="shares")
-    with right:
-        columns = {"Case": names, "Share (EUR)": points["cost_eur"], what: points[portfolio.gain]}
-        show.frame(pd.DataFrame(columns))
+    columns = {"Case": names, "Share (EUR)": points["cost_eur"], what: points[portfolio.gain]}
+    return pd.DataFrame(columns)
 
 
 def _one_case(source: Source, cases: pd.DataFrame, clicked: str) -> None:
@@ -135,7 +151,7 @@ def _one_case(source: Source, cases: pd.DataFrame, clicked: str) -> None:
         if (reference or not study.kind) and st.button("Open on its own page"):
             replace_draft(Draft.of(study, Request(study.name, reference, result.params)))
             st.switch_page(page_file(study.name))
-    st.html(markup.verdict(result))
+    st.html(markup.verdict(result, folded=True))
     show.kpis(result)
     if spec := view_of(study.name).map_of(result):
         draw_map(spec, f"case-{result.data['sha256']}", credit=result.data.get("credit", ""))

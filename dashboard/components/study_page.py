@@ -11,6 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.components import form, show
 from dashboard.components.actions import study_actions
+from dashboard.components.assumption_sets import save_as_set, set_picker
 from dashboard.components.curve import draw_curve
 from dashboard.components.draft import Draft, follow_address, replace_draft
 from dashboard.components.job import all_solved, solved
@@ -24,6 +25,7 @@ from dashboard.figures.maps import Map
 from dashboard.figures.view import view_of
 from engine.catalogue import study_named
 from engine.problems import InputError
+from engine.study.assumptions import PUBLICATION
 from engine.study.result import Result
 
 
@@ -199,12 +201,13 @@ def open_study(name: str, without_plan: Callable[[StudyPage], object] | None = N
 def _sidebar(draft: Draft) -> None:
     with st.sidebar:
         data_picker(draft)
+        set_picker(draft)
         form.main_controls(draft)
         st.subheader("Assumptions")
         form.assumptions(draft)
+        save_as_set(draft)
         st.toggle("Type exact values", **remembered(form.EXACT_KEY, False))
-        fresh = Draft.of(draft.study)
-        fresh.data = draft.data
+        fresh = Draft.from_set(draft.study, draft.assumptions or PUBLICATION, draft.data)
         st.button("Reset all settings", type="tertiary", on_click=replace_draft, args=(fresh,))
 
 

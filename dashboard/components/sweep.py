@@ -13,7 +13,7 @@ from dashboard.components.widgets import remembered, remembered_choice
 from dashboard.figures.charts import add_marker, chart, titled
 from dashboard.figures.colours import ORANGE, PLAN
 from dashboard.figures.markup import status_text
-from dashboard.figures.readable import unit_of
+from dashboard.figures.readable import in_currency, unit_of
 from engine.study.params import Param, declared
 from engine.study.result import Result
 
@@ -51,7 +51,7 @@ def sweep(draft: Draft, result: Result, variants: Variants) -> None:
             format_func=lambda n: specs[n].label,
             **remembered_choice(f"{place}-x", list(specs)),
         )
-        spec, value = specs[name], draft.values[name]
+        spec, value = in_currency(specs[name], draft.values), draft.values[name]
         kind: Any = int if spec.type == "whole" else float
         limits = [None if end is None else kind(end) for end in (spec.minimum, spec.maximum)]
         form = "%d" if kind is int else "%.10g"

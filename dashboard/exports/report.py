@@ -2,9 +2,12 @@
 
 from collections.abc import Mapping
 from datetime import date
+from html import escape
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 from jinja2 import Environment
 from plotly.offline import get_plotlyjs
@@ -12,14 +15,24 @@ from plotly.offline import get_plotlyjs
 from dashboard.figures import comparison, markup
 from dashboard.figures.colours import SERIES
 from dashboard.figures.maps import Map
-from dashboard.figures.readable import bill_total, headline, parameter_table, readable_table
+from dashboard.figures.readable import (
+    bill_total,
+    headline,
+    parameter_rows,
+    parameter_table,
+    readable_table,
+)
 from dashboard.figures.svg import svg
 from dashboard.figures.view import view_of
 from engine.catalogue import study_named
+from engine.study.params import declared
 from engine.study.result import Result
 
 # A board reads a page or two of rows. The workbook has them all.
-_MOST_ROWS = 30
+_MOST_ROWS = 40
+_MOST_PLAN_ROWS = 100  # a plan up to this long is listed whole
+_PAGE_LETTERS = 108  # what fits across A4
+_WRAPS_AT_LETTERS = 20
 _MOST_TABLES = 3
 
 
@@ -117,13 +130,47 @@ def _chart(figure: go.Figure) -> str:
 
 
 def _rows(result: Result, name: str) -> str:
-    table = readable_table(result, name)
-    rest = f"The first {_MOST_ROWS} of {len(table):,} rows; the workbook has them all."
-    html = markup.table(table.head(_MOST_ROWS))
-    if len(table) > _MOST_ROWS:
-        html += markup.paragraph(rest, "nc-quiet")
+    table, rest = readable_table(result, name).dropna(axis="columns", how="all"), ""
+    most = _MOST_PLAN_ROWS if name == study_named(result.study).plan_table else _MOST_ROWS
+    if len(table) > most and name != "bill":
+        which, rows = "The first", np.arange(_MOST_ROWS)
+        if any(curve.table == name for curve in view_of(result.study).curves):
+            # The end of a curve matters most: on a budget curve, it is the plan.
+            which = "From the first to the last,"
+            rows = np.linspace(0, len(table) - 1, _MOST_ROWS).round().astype(int)
+        rest = f"{which} {_MOST_ROWS} of {len(table):,} rows; the workbook has them all."
+        table = table.iloc[rows]
+    html = "".join(map(markup.table, _across_pages(table)))
+    html += markup.paragraph(rest, "nc-quiet") if rest else ""
     return html + (markup.paragraph(bill_total(result)) if name == "bill" else "")
 
 
+def _across_pages(table: pd.DataFrame) -> list[pd.DataFrame]:
+    """A wide table in parts that fit the paper. Each repeats the columns that name a row."""
+    letters = np.array([_letters(heading, column) for heading, column in table.items()])
+    if letters.sum() <= _PAGE_LETTERS or len(letters) < 4:
+        return [table]
+    naming = 2 if table.iloc[:, 0].duplicated().any() else 1
+    others, room = np.arange(naming, len(letters)), _PAGE_LETTERS - letters[:naming].sum()
+    for count in range(2, len(others) + 1):
+        parts = np.array_split(others, count)
+        if all(letters[part].sum() <= room for part in parts):
+            break
+    return [table.iloc[:, [*range(naming), *part]] for part in parts]
+
+
+def _letters(heading: object, column: pd.Series) -> int:
+    """The width that a column needs, with its margins. Headings and long texts wrap."""
+    cells = markup.cells(heading, column)
+    words = " ".join([str(heading), *cells]).split()
+    return 2 + max([*map(len, words), *(min(len(cell), _WRAPS_AT_LETTERS) for cell in cells)])
+
+
 def _assumptions(result: Result) -> str:
-    return markup.bullets(result.assumptions) + markup.table(parameter_table(result))
+    """A parameter that is a table gets a table of its own."""
+    values, tables = parameter_table(result), ""
+    for name, spec in declared(study_named(result.study).params).items():
+        if spec.type == "table" and spec.applies(result.params) and result.params.get(name):
+            values.loc[values["Parameter"] == spec.label, "Value"] = "See its table below"
+            tables += f"<h3>{escape(spec.label)}</h3>{markup.table(parameter_rows(result, name))}"
+    return markup.bullets(result.assumptions) + markup.table(values) + tables

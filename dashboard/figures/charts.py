@@ -68,19 +68,20 @@ def bars(
 ) -> go.Figure:
     """Horizontal bars from top to bottom, each with its value beside it."""
     names, lengths = literal(labels), list(values)
+    written = literal(texts or map(large, lengths))
     figure = chart(title, height=110 + 36 * len(names), showlegend=False)
     figure.add_bar(
         y=names,
         x=lengths,
         orientation="h",
         marker_color=colours,
-        text=literal(texts or map(large, lengths)),
+        text=written,
         textposition="outside",
         hovertemplate="%{y}: %{text}<extra></extra>",
         cliponaxis=False,
     )
     low, high = min([0, *lengths]), max([0, *lengths])
-    room = 0.2 * (high - low) or 1
+    room = max(0.2, 0.028 * max(map(len, written), default=0)) * (high - low) or 1
     figure.update_xaxes(range=[low - room * (low < 0), high + room])
     return figure.update_yaxes(autorange="reversed", type="category")
 

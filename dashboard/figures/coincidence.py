@@ -238,4 +238,8 @@ VIEW = View(
         "Joint peak per home": curves_chart,
         "Voltage along the cables": voltage_chart,
     },
+    pair={
+        "Charging spread out": {"smart_charging_pct": 90.0},
+        "All charge at once": {"smart_charging_pct": 0.0},
+    },
 )

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from dashboard.figures.charts import add_line, add_marker, chart
 from dashboard.figures.colours import SERIES
 from dashboard.figures.maps import Map, overlay
-from dashboard.figures.readable import param_text, unit_of
+from dashboard.figures.readable import in_currency, param_text, unit_of
 from dashboard.figures.view import view_of
 from engine.catalogue import study_named
 from engine.study.params import declared
@@ -29,7 +29,10 @@ def differing_inputs(results: Named) -> pd.DataFrame:
     for name, spec in declared(study_named(_first(results).study).params).items():
         values = [result.params[name] for result in results.values()]
         if any(value != values[0] for value in values):
-            rows.append([spec.label, *(param_text(spec, value) for value in values)])
+            texts = (
+                param_text(in_currency(spec, r.params), r.params[name]) for r in results.values()
+            )
+            rows.append([spec.label, *texts])
     return pd.DataFrame(rows, columns=["Input", *results])
 
 

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from dashboard.figures.charts import add_line, chart, literal, titled
 from dashboard.figures.colours import BASELINE, ORANGE, PLAN
-from dashboard.figures.readable import unit_of
+from dashboard.figures.readable import in_currency, unit_of
 from engine.catalogue import study_named
 from engine.study.params import declared
 from engine.study.result import Result
@@ -71,7 +71,8 @@ def swept(
 
     def draw(result: Result, others: Sequence[Result]) -> go.Figure:
         study = study_named(result.study)
-        spec, label = declared(study.params)[parameter], study.kpi(kpi).label
+        spec = in_currency(declared(study.params)[parameter], result.params)
+        label = study.kpi(kpi).label
         solved = {one.params[parameter]: one for one in (*others, result) if one.feasible}
         x = sorted(value for value, one in solved.items() if kpi in one.kpis)
         figure = chart(titled(spec.label, spec.unit), titled(label, unit_of(result, kpi)))

@@ -164,4 +164,5 @@ VIEW = View(
     cost_curve=CostCurve("What coverage costs", "the target", coverage_chart, "coverage"),
     map=plan_map,
     charts={"Where the money goes": bill_chart},
+    pair={"Most homes": {"coverage_pct": 90.0}, "Nearly all": {"coverage_pct": 97.0}},
 )

@@ -207,4 +207,5 @@ VIEW = View(
     ),
     map=plan_map,
     charts={"Where the money goes": split_chart, "Copper to the homes": copper_chart},
+    pair={"Long copper": {"reach_m": 200.0}, "Short copper": {"reach_m": 100.0}},
 )

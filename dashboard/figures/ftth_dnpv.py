@@ -84,6 +84,9 @@ def cumulative_chart(result: Result) -> go.Figure:
         add_marker(
             figure, row.year, row.cumulative_dnpv_eur / _MILLION, f"Ahead from {row.year}", VIOLET
         )
+    if result.params["terminal_years"]:
+        whole = result.kpis["dnpv_eur"] / _MILLION
+        add_marker(figure, rows.year.max(), whole, "With the terminal value", BLUE, "diamond")
     return figure.update_yaxes(rangemode="tozero")
 
 
@@ -182,7 +185,7 @@ def generated_chart(market: Result, variant: str) -> go.Figure:
 
 VIEW = View(
     cost_curve=swept(
-        "What building faster is worth",
+        "What building faster changes",
         "the capacity",
         "build_rate_pct",
         (1.0, 2.0, 4.0, 6.0, 8.0, 10.0),
@@ -197,6 +200,12 @@ VIEW = View(
     },
     curves=(
         Curve("Market share", "plan_years", "year", "market_share_pct"),
-        Curve("Cash over the baseline", "plan_years", "year", "cumulative_dnpv_eur"),
+        Curve(
+            "Cash over the baseline, before any terminal value",
+            "plan_years",
+            "year",
+            "cumulative_dnpv_eur",
+        ),
     ),
+    pair={"Fixed rule": {"plan": "rule"}, "Optimised": {"plan": "optimised"}},
 )

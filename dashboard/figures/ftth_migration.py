@@ -225,4 +225,5 @@ VIEW = View(
     ),
     map=districts_map,
     charts={"Both paths": paths_chart, "Cost by step and category": categories_chart},
+    pair={"Large nodes": {"node_ports": 48}, "Small nodes": {"node_ports": 16}},
 )

@@ -128,4 +128,5 @@ VIEW = View(
     ),
     map=areas_map,
     charts={"Where the money goes": split_chart, "Ports at each point": fill_chart},
+    pair={"One point": {"point_count": 1}, "The cheapest number": {"point_count": None}},
 )

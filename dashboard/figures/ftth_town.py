@@ -212,4 +212,8 @@ VIEW = View(
         "Beside published costs": published_chart,
     },
     curves=(Curve("Discounted running total", "cash", "year", "discounted_total_eur"),),
+    pair={
+        "Best value": {"goal": "value"},
+        "Nearly all homes": {"goal": "coverage", "coverage_pct": 95.0},
+    },
 )

@@ -98,4 +98,5 @@ VIEW = View(
     ),
     map=trench_map,
     charts={"Where the money goes": bill_chart, "Direct against social cost": frontier_chart},
+    pair={"Cheapest": {"alpha": 1.0}, "Nuisance counted": {"alpha": 0.5}},
 )

@@ -189,4 +189,5 @@ VIEW = View(
     ),
     map=homes_map,
     charts={"Loss by cause": causes_chart, "Loading of the phases": phase_chart},
+    pair={"No export": {"export": False}, "Export allowed": {"export": True}},
 )

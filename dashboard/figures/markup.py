@@ -49,7 +49,7 @@ def verdict(result: Result, brief: bool = False, folded: bool = False) -> str:
         marks.append((text, "nc-care", "\n".join(result.assumptions)))
     parameters = parameter_table(result)
     for origin in ("Calibrated", "Assumed"):
-        labels = parameters["Parameter"][parameters["Origin"] == origin]
+        labels = parameters["Parameter"][parameters["Origin"].str.startswith(origin)]
         if len(labels):
             marks.append((f"{origin} inputs", "nc-care", "\n".join(labels)))
     style = "nc-verdict" + " nc-stop" * (not result.feasible) + " nc-brief" * brief
@@ -57,16 +57,15 @@ def verdict(result: Result, brief: bool = False, folded: bool = False) -> str:
         f'<span class="nc-mark {style}" title="{escape(tip)}">{escape(text)}</span>'
         for text, style, tip in marks
     )
-    return (
-        paragraph(result.verdict, style)
-        + f'<div class="nc-marks">{chips}</div>'
-        + (_folded(result.warnings) if folded else bullets(result.warnings, "nc-caveats"))
-    )
+    caveats = bullets(result.warnings, "nc-caveats")
+    if folded:
+        caveats = _folded(result.warnings, _LINE_LETTERS // (2 if brief else 1))
+    return paragraph(result.verdict, style) + f'<div class="nc-marks">{chips}</div>' + caveats
 
 
-def _folded(caveats: Sequence[str]) -> str:
+def _folded(caveats: Sequence[str], line_letters: int) -> str:
     """Studies give their gravest caveats first. The fold takes a line, and says what it holds."""
-    lines = list(accumulate(1 + len(text) // _LINE_LETTERS for text in caveats))
+    lines = list(accumulate(1 + len(text) // line_letters for text in caveats))
     if len(caveats) < 2 or lines[-1] <= _CAVEAT_LINES:
         return bullets(caveats, "nc-caveats")
     shown = max(sum(total < _CAVEAT_LINES for total in lines), 1)
@@ -84,6 +83,13 @@ def key(colour: str, form: str = "point", hollow: bool = False) -> str:
 
 
 def legend(spec: Map, credit: str = "") -> str:
+    remarks = ["Schematic: positions are not geographic."] if spec.schematic else []
+    remarks += filter(None, [spec.credit, credit, countries.CREDIT if spec.countries else ""])
+    return keys(spec) + paragraph(" ".join(remarks), "nc-quiet")
+
+
+def keys(spec: Map) -> str:
+    """What a map's colours and shapes mean."""
     entries = [
         f"{escape(scale.title)}: {large(scale.low)}"
         + key(f"linear-gradient(to right,{','.join(scale.stops)})", "scale")
@@ -91,10 +97,8 @@ def legend(spec: Map, credit: str = "") -> str:
         for scale in spec.scales
     ]
     entries += dict.fromkeys(_entry(layer) for layer in spec.drawn if layer.legend)
-    remarks = ["Schematic: positions are not geographic."] if spec.schematic else []
-    remarks += filter(None, [spec.credit, credit, countries.CREDIT if spec.countries else ""])
     spans = "".join(f"<span>{entry}</span>" for entry in entries)
-    return f'<div class="nc-legend">{spans}</div>{paragraph(" ".join(remarks), "nc-quiet")}'
+    return f'<div class="nc-legend">{spans}</div>'
 
 
 def _entry(layer: Layer) -> str:
@@ -106,7 +110,7 @@ def table(frame: pd.DataFrame) -> str:
     for heading, column in frame.items():
         style = ' class="nc-number"' if column.dtype.kind in "if" else ""
         heads.append(f"<th{style}>{escape(str(heading))}</th>")
-        columns.append([f"<td{style}>{escape(text)}</td>" for text in _cells(heading, column)])
+        columns.append([f"<td{style}>{escape(text)}</td>" for text in cells(heading, column)])
     body = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
     return (
         f'<div class="nc-scroll"><table class="nc-table"><thead><tr>{"".join(heads)}</tr></thead>'
@@ -114,7 +118,7 @@ def table(frame: pd.DataFrame) -> str:
     )
 
 
-def _cells(heading: object, column: pd.Series) -> list[str]:
+def cells(heading: object, column: pd.Series) -> list[str]:
     if column.dtype.kind == "b":
         return ["Yes" if value else "No" for value in column]
     form = ""

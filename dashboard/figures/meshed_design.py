@@ -137,4 +137,8 @@ VIEW = View(
     cost_curve=replace(_GROWTH, draw=growth_chart),
     map=design_map,
     charts={"The hardest failures": loading_chart},
+    pair={
+        "Today's demand": {"demand_growth_pct": 0.0},
+        "Grown demand": {"demand_growth_pct": 20.0},
+    },
 )

@@ -227,4 +227,8 @@ VIEW = View(
             steps=True,
         ),
     ),
+    pair={
+        "Small budget": {**SEARCHED, "budget_eur": 250_000.0},
+        "All that pays": {**SEARCHED, "budget_eur": None},
+    },
 )

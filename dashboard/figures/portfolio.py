@@ -13,7 +13,7 @@ from engine.batch.folder import FAILED, Opened
 from engine.networks.space import LON_LAT
 from engine.study.params import declared
 from engine.study.result import STATUS_WORDS
-from engine.study.words import quantity
+from engine.study.words import count, quantity
 
 SOLVED = ("optimal", "best_found", "evaluated")
 
@@ -33,14 +33,14 @@ class Portfolio:
 
 PORTFOLIOS = {
     "saidi": Portfolio(
-        "synthetic-grid:stations=2000,seed=1",
+        "synthetic-grid:stations=1000,seed=1",
         "substation",
         ("cost_eur", "net_value_eur", "cml_before", "cml_after", "new_breakers"),
         gain="customer_minutes_saved",
         gain_label="Customer minutes saved a year",
     ),
     "optimal-mix": Portfolio(
-        "synthetic-grid:stations=2000,seed=1",
+        "synthetic-grid:stations=1000,seed=1",
         "substation",
         ("cost_eur", "profit_eur", "cml_before", "cml_after", "devices"),
         gain="net_value_eur",
@@ -110,6 +110,19 @@ def totals(batch: Opened, portfolio: Portfolio) -> pd.DataFrame:
             row[f"Per home ({kpi_unit(batch, first)})"] = sums[first] / sums[portfolio.per]
         rows.append(row)
     return pd.DataFrame(rows)
+
+
+def total_sentence(batch: Opened, cases: pd.DataFrame, portfolio: Portfolio) -> str:
+    """The first total over these cases, and the case that adds most to it."""
+    kpi, solved = portfolio.totals[0], cases[cases["status"].isin(SOLVED)]
+    if solved.empty or kpi not in batch.kpi_columns():
+        return ""
+    values, unit = solved[batch.kpi_columns()[kpi]].fillna(0), kpi_unit(batch, kpi)
+    return (
+        f"{batch.study.kpi(kpi).label}: {quantity(values.sum(), unit)} for "
+        f"{count(len(solved), portfolio.noun)}. {case_names(cases)[values.idxmax()]} takes most, "
+        f"with {quantity(values.max(), unit)}."
+    )
 
 
 def case_map(batch: Opened, cases: pd.DataFrame, kpi: str) -> Map | None:

@@ -1,6 +1,7 @@
 """KPIs, parameters and tables in the words and rounding that a reader sees."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from engine.catalogue import study_named
 from engine.problems import listing
 from engine.study import words
+from engine.study.assumptions import Assumption, present_day
 from engine.study.params import SEARCH_GROUP, Param, declared
 from engine.study.result import Result
 
@@ -65,6 +67,12 @@ def headline(result: Result) -> list[Figure]:
     return figures
 
 
+def in_currency(spec: Param, values: Mapping[str, Any]) -> Param:
+    """The parameter with its unit spelt out, where that names another: `{currency} per m`."""
+    columns = tuple(in_currency(column, values) for column in spec.columns)
+    return replace(spec, unit=spec.unit.format_map(values), columns=columns)
+
+
 def param_text(spec: Param, value: Any) -> str:
     if value is None:
         return spec.when_empty
@@ -90,11 +98,12 @@ def parameter_table(result: Result) -> pd.DataFrame:
     """Every parameter in use, with where its value comes from."""
     study = study_named(result.study)
     defaults = study.params().model_dump(mode="json")
+    present = present_day().of(study)
     rows = [
         (
             spec.label,
-            param_text(spec, result.params[name]),
-            _origin(spec) if result.params[name] == defaults[name] else "Set by you",
+            param_text(in_currency(spec, result.params), result.params[name]),
+            _origin(spec, result.params[name], defaults[name], present.get(name)),
         )
         for name, spec in declared(study.params).items()
         if name in result.params and spec.applies(result.params)
@@ -102,9 +111,20 @@ def parameter_table(result: Result) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Parameter", "Value", "Origin"])
 
 
-def _origin(spec: Param) -> str:
+def parameter_rows(result: Result, name: str) -> pd.DataFrame:
+    """A parameter that is a table."""
+    spec = in_currency(declared(study_named(result.study).params)[name], result.params)
+    rows = [[param_text(c, row.get(c.name)) for c in spec.columns] for row in result.params[name]]
+    return pd.DataFrame(rows, columns=[column.label for column in spec.columns])
+
+
+def _origin(spec: Param, value: Any, default: Any, present: Assumption | None) -> str:
     """A search's settings say nothing about the world, so they are no assumptions."""
-    return "Default" if spec.group == SEARCH_GROUP else spec.origin.capitalize()
+    if value == default:
+        return "Default" if spec.group == SEARCH_GROUP else spec.origin.capitalize()
+    if present and value == present.value:
+        return f"{present.origin.capitalize()}, for the present day. {present.why}"
+    return "Set by you"
 
 
 def kpi_table(result: Result) -> pd.DataFrame:

@@ -230,4 +230,5 @@ VIEW = View(
             steps=True,
         ),
     ),
+    pair={"Small budget": {"budget_eur": 100_000.0}, "Large budget": {"budget_eur": 250_000.0}},
 )

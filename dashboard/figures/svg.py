@@ -5,6 +5,7 @@ from html import escape
 
 import numpy as np
 
+from dashboard.figures.colours import GREY
 from dashboard.figures.maps import KM_PER_DEGREE, Layer, Map, outlines
 from dashboard.figures.spacing import shrinkage
 from engine.networks.arrays import Floats
@@ -42,8 +43,9 @@ def svg(spec: Map, width: int = 900, height: int = 520) -> str:
     if not spec.schematic:
         shapes += _scale_bar(1000 * KM_PER_DEGREE / scale, height - 12)
     return (
-        f'<svg class="nc-map" viewBox="0 0 {width} {height}" role="img" aria-label="Map" '
-        f'stroke-linecap="round" stroke-linejoin="round">{shapes}</svg>'
+        f'<svg xmlns="http://www.w3.org/2000/svg" class="nc-map" font-family="sans-serif" '
+        f'font-size="12" text-anchor="middle" viewBox="0 0 {width} {height}" role="img" '
+        f'aria-label="Map" stroke-linecap="round" stroke-linejoin="round">{shapes}</svg>'
     )
 
 
@@ -52,8 +54,8 @@ def _scale_bar(pixel_m: float, y: int) -> str:
     metres = max(step * power for step in (1, 2, 5) if step * power <= 120 * pixel_m)
     label, length = f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m", metres / pixel_m
     return (
-        f'<path d="M14 {y - 5}v5h{length:.1f}v-5" fill="none" stroke="#555" stroke-width="1.5"/>'
-        f'<text x="{14 + length / 2:.1f}" y="{y - 5}">{label}</text>'
+        f'<path d="M14 {y - 5}v5h{length:.1f}v-5" fill="none" stroke="{GREY}" stroke-width="1.5"/>'
+        f'<text x="{14 + length / 2:.1f}" y="{y - 5}" fill="{GREY}">{label}</text>'
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
+from typing import Any
 
 import plotly.graph_objects as go
 
@@ -34,6 +35,8 @@ class View:
     charts: Mapping[str, Callable[[Result], go.Figure]] = field(default_factory=dict)
     curves: tuple[Curve, ...] = ()
     cost_curve: CostCurve | None = None
+    # The two scenarios that Compare opens on: by name, what each changes on the study's page.
+    pair: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     sheet: Callable[[Result], str] | None = None
 
     def map_of(self, result: Result) -> Map | None:

@@ -115,4 +115,5 @@ VIEW = View(
     ),
     map=wind_map,
     charts={"Units by wind zone": zone_chart},
+    pair={"Little wind": {"units": 30}, "Much wind": {"units": 120}},
 )

@@ -66,12 +66,19 @@ if pairs := new_address("compare"):
 
 known = {study.name: study for study in studies_with_pages()}
 comparison = comparison_of(known[st.session_state.get("compared", next(iter(known)))])
+comparison.show_example(draft_of(comparison.study))
 drafts = comparison.drafts
 write_address("compare", comparison.query(every=False) if drafts else {})
 
-with st.container(horizontal=True, vertical_alignment="bottom"):
+with st.container(horizontal=True, vertical_alignment="center"):
     chosen = mirror_choice("compare-study", list(known), comparison.study.name, choose)
-    st.selectbox("Study", format_func=lambda n: known[n].title, width=300, **chosen)
+    st.selectbox(
+        "Study",
+        format_func=lambda n: known[n].title,
+        width=300,
+        label_visibility="collapsed",
+        **chosen,
+    )
     full = len(drafts) == MOST
     st.button(
         "Add a scenario",
@@ -80,6 +87,8 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         on_click=add_copy,
         args=(comparison,),
     )
+    if drafts and comparison.is_example:
+        show.quiet("An example. Change it here, or use Add to comparison on the study's page.")
 if len(drafts) < 2:
     st.info(
         "A comparison needs two scenarios of one study. Add them here and change their settings, "
@@ -98,7 +107,7 @@ if solved is None:
     st.stop()
 results = {draft.name: result for draft, result in zip(drafts, solved, strict=True)}
 for card, result in zip(cards, solved, strict=True):
-    card.html(markup.verdict(result, brief=True))
+    card.html(markup.verdict(result, brief=True, folded=True))
 if len(drafts) < 2:
     st.stop()
 
@@ -111,8 +120,17 @@ with head, st.container(horizontal=True, width="content", gap="xsmall"):
 
 for sentence in figures.sentences(results):
     show.strong(sentence)
-left, right = st.columns(2, gap="medium")
+charts = list(figures.overlaid_curves(results).items())
+overlaid = figures.overlaid_map(results)
+left, right = st.columns(2, gap="medium") if overlaid or charts else [st.container()] * 2
 with left:
+    if overlaid:
+        key, credit = f"overlay-{solved[0].data['sha256']}", solved[0].data["credit"]
+        heading = partial(st.subheader, "The plans on one map", width="content")
+        draw_map(overlaid, key, credit=credit, share=0.6, heading=heading)
+    for title, figure in charts:
+        show.chart(figure, title)
+with right:
     st.subheader("What differs")
     inputs = figures.differing_inputs(results)
     if inputs.empty:
@@ -122,19 +140,17 @@ with left:
     st.subheader("What it does to the figures")
     show.small_frame(figures.kpi_differences(results))
     show.quiet(f"In brackets: the difference from {drafts[0].name}.")
-with right:
-    for title, figure in figures.overlaid_curves(results).items():
-        show.chart(figure, title)
-    if overlaid := figures.overlaid_map(results):
-        st.subheader("The plans on one map")
-        key = f"overlay-{solved[0].data['sha256']}"
-        draw_map(overlaid, key, credit=solved[0].data["credit"], share=0.6)
 
 if maps := figures.maps_of(results):
     st.subheader("Each plan on its own map")
     for column, (name, one) in zip(st.columns(len(maps)), maps.items(), strict=True):
         with column:
-            show.text(name)
             data = results[name].data
             key = f"map-{list(results).index(name)}-{data['sha256']}"
-            draw_map(one, key, credit=data["credit"], share=1.2 / len(maps))
+            draw_map(
+                one,
+                key,
+                credit=data["credit"],
+                share=1.2 / len(maps),
+                heading=partial(show.strong, name),
+            )

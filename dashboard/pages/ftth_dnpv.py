@@ -107,7 +107,9 @@ def market() -> None:
 
 
 page = open_study("ftth-dnpv")
-page.first_screen(lambda _: figures.parts_chart(page.result), title="Where the gain comes from")
+page.first_screen(
+    lambda _: figures.parts_chart(page.result), title="Where the difference comes from"
+)
 
 page.tabs(
     {

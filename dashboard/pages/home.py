@@ -1,64 +1,51 @@
-"""Leads each kind of user to their question."""
+"""Leads with the three decisions, each with a picture of its real result."""
 
 import streamlit as st
 
 from dashboard.components import show
 from dashboard.components.access import account_line
-from dashboard.components.navigation import FIELDS, page_file, studies_with_pages
+from dashboard.components.navigation import page_file
+from dashboard.figures import markup
+from dashboard.figures.decisions import DECISIONS, Decision
+from dashboard.pictures import FOLDER, Caption, captions
 
-ROLES = (
-    (
-        "I decide on investments",
-        "Move a budget, read the verdict in money, and compare scenarios.",
-        ("saidi", "optimal-mix", "ftth-dnpv"),
-    ),
-    (
-        "I regulate networks",
-        "See the cost per home, the assumptions behind it, and the evidence.",
-        ("coincidence", "saidi"),
-    ),
-    (
-        "I analyse networks",
-        "Run your own data, and send a link that shows exactly the same result.",
-        (),
-    ),
-)
-ANALYST_PAGES = {
-    "pages/data.py": "Upload a network",
-    "pages/compare.py": "Compare scenarios side by side",
-    "pages/portfolio.py": "Rank all substations or areas",
-    "pages/saved.py": "Open a saved scenario",
+TOOLS = {
+    "data": ("Upload a network", "upload"),
+    "compare": ("Compare scenarios side by side", "compare_arrows"),
+    "portfolio": ("Rank all substations or areas", "leaderboard"),
+    "saved": ("Open a saved scenario", "bookmark"),
+    "evidence": ("Why believe these figures?", "fact_check"),
 }
-ARROW = ":material/arrow_forward:"
 
-available = {study.name: study for study in studies_with_pages()}
 
-st.space("xsmall")
+def card(decision: Decision, caption: Caption) -> None:
+    st.subheader(decision.title)
+    st.image(FOLDER / f"{decision.name}.svg", width="stretch")
+    st.html(caption.legend)
+    st.html(markup.paragraph(caption.verdict, "nc-verdict"))
+    show.quiet(f"Example: {caption.data}, with assumed inputs.")
+    with st.container(gap="xsmall"):
+        for study in decision.leading:
+            label = f"**{study.question}**"
+            st.page_link(page_file(study.name), label=label, icon=":material/arrow_forward:")
+    with st.container(horizontal=True, gap="xsmall", key=f"behind-{decision.name}"):
+        for study in decision.supporting:
+            st.page_link(page_file(study.name), label=study.title, help=study.question)
+
+
 st.title("What should we build, what does it cost, and what do we gain?")
 show.text(
     "Netcase answers that for electricity grids and fibre networks, in seconds. Every plan is "
     "checked, says whether it is proven optimal, and marks what was assumed."
 )
+pictured = captions()
+columns = st.container(key="decisions").columns(len(DECISIONS), border=True)
+for column, decision in zip(columns, DECISIONS, strict=True):
+    with column, st.container(gap="xsmall"):
+        card(decision, pictured[decision.name])
 
-for column, (role, promise, names) in zip(st.columns(3, border=True), ROLES, strict=True):
-    with column:
-        st.subheader(role)
-        show.quiet(promise)
-        questions = {page_file(n): available[n].question for n in names if n in available}
-        with st.container(gap="xsmall"):
-            for file, label in (questions or ANALYST_PAGES).items():
-                st.page_link(file, label=label, icon=ARROW)
-            if role.startswith("I regulate"):
-                st.page_link("pages/evidence.py", label="Why believe these figures?", icon=ARROW)
-
-for field, title in FIELDS.items():
-    found = studies_with_pages(field)
-    if found:
-        st.header(title)
-    for start in range(0, len(found), 3):
-        for column, study in zip(st.columns(3), found[start : start + 3], strict=False):
-            with column.container(border=True, height="stretch", gap="xsmall"):
-                st.page_link(page_file(study.name), label=f"**{study.title}**", icon=ARROW)
-                show.quiet(study.summary)
-
+with st.container(horizontal=True, gap="medium"):
+    for name, (label, icon) in TOOLS.items():
+        st.page_link(f"pages/{name}.py", label=label, icon=f":material/{icon}:")
+show.quiet("Pictures: " + "; ".join(one.credit.rstrip(".") for one in pictured.values()) + ".")
 account_line()

@@ -7,6 +7,7 @@ import streamlit as st
 
 from dashboard.components import batches, form, show
 from dashboard.components.access import may_store
+from dashboard.components.assumption_sets import set_picker
 from dashboard.components.confirm import attempt, confirm_delete
 from dashboard.components.draft import Draft, draft_of
 from dashboard.components.picker import data_picker
@@ -34,10 +35,22 @@ def run_one() -> None:
         )
         draft, portfolio = portfolio_draft(name), PORTFOLIOS[name]
         data_picker(draft)
+        set_picker(draft)
         show.quiet(f"These settings hold for each {portfolio.noun}.")
         form.main_controls(draft, but=portfolio.sweep)
         st.subheader("Assumptions")
         form.assumptions(draft)
+    if draft.data == portfolio.example:
+        if example := batches.solved_example(draft):
+            show_batch(example)
+    elif may_store():
+        run_behind(draft)
+    else:
+        st.info("This public demonstration runs no batches. Install Netcase to run your own.")
+
+
+def run_behind(draft: Draft) -> None:
+    portfolio = PORTFOLIOS[draft.study.name]
     folder = batches.folder_for(draft)
     if running := batches.running_for(folder):
         batches.progress(running)
@@ -75,8 +88,8 @@ def open_one() -> None:
 
 
 st.title("Where in the whole network does money do most?")
-if not may_store():
-    st.info("This public demonstration runs no batches. Install Netcase to run your own.")
-    st.stop()
 ways = {"Run a batch": run_one, "Open a batch": open_one}
-ways[st.sidebar.radio("Batch", list(ways), horizontal=True, label_visibility="collapsed")]()
+if may_store():
+    ways[st.sidebar.radio("Batch", list(ways), horizontal=True, label_visibility="collapsed")]()
+else:
+    run_one()

@@ -3,15 +3,12 @@
 import logging
 import os
 import threading
-from collections.abc import Iterator
 
+from dashboard.server.openings import opening_scenarios
 from dashboard.server.policy import policy
 from dashboard.server.pool import Pool, Watcher
 from dashboard.server.workers import Workers
-from engine import api
-from engine.catalogue import studies
 from engine.store import cache
-from engine.study.scenario import Scenario
 
 _CORES = os.cpu_count() or 1
 _PREPARING_AT_ONCE = min(_CORES, 4)
@@ -20,12 +17,6 @@ _WORKERS = Workers()
 POOL = Pool(
     _WORKERS.solve, _CORES + 1, policy().runs_per_visitor, policy().longest_run_s, cache.recall
 )
-
-
-def opening_scenarios() -> Iterator[Scenario]:
-    """What the pages show when they are opened without a link."""
-    for study in studies().values():
-        yield api.prepare(study, None, {})
 
 
 def prepare_behind() -> None:

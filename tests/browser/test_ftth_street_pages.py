@@ -34,10 +34,6 @@ def test_a_street_is_banned_and_the_town_handed_on(visit):
     expect(visitor.page).to_have_url(re.compile(r"/ftth-town\?.*data=kotka"))
     expect(visitor.verdict).to_contain_text("2,160 homes")
 
-    # Streamlit writes several entries of history for one switch, and one Back does not always
-    # leave the page. Whichever press does must restore the ban.
     visitor.settle().page.go_back()
-    if "Trenches to" not in visitor.settle().verdict.inner_text():
-        visitor.page.go_back()
     expect(visitor.verdict).to_contain_text("Trenches to")
     expect(visitor.page).to_have_url(re.compile("/ftth-trenches.*banned_streets="))

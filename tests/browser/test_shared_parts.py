@@ -13,7 +13,7 @@ def test_a_deep_link_is_the_first_thing_a_new_server_serves(visit):
     with serving() as base:
         visitor = visit("/saidi?v=1&data=oberrhein&budget_eur=14000&max_moved_openings=0", base)
         expect(visitor.verdict).to_contain_text("EUR 14,000 on 1 new breaker")
-        expect(visitor.page.get_by_text("Electricity").first).to_be_attached()
+        expect(visitor.page.get_by_text("Fewer outages").first).to_be_attached()
 
 
 def test_home_leads_to_a_study_and_settings_outlast_other_pages(visit):

@@ -42,6 +42,7 @@ def test_a_manager_compares_two_budgets_and_gets_a_report(visit, tmp_path):
 def test_a_regulator_prices_charging_and_checks_the_evidence(visit):
     """Fully smart charging saves what uncontrolled charging adds, and the doubts are in view."""
     regulator = visit("/").click("What does it cost when homes peak together?", "link")
+    regulator.choose("Set of assumptions", "Publication")
     extra = re.search(r"(CHF [\d,]+) more per home", regulator.figures()[0])[1]
     regulator.click("Worth of control", "tab")
     expect(regulator.page.get_by_text("Fully smart charging saves")).to_contain_text(

@@ -1,3 +1,4 @@
+import io
 import re
 import sqlite3
 from contextlib import closing
@@ -113,3 +114,23 @@ def test_awkward_ids_and_long_numbers_survive_a_data_workbook(tmp_path):
     data = engine.load("saidi", frames)
     (tmp_path / "data.xlsx").write_bytes(data_download(data)[1]())
     assert engine.load("saidi", tmp_path / "data.xlsx").sha256 == data.sha256
+
+
+def test_prices_are_in_the_chosen_currency_and_an_empty_one_says_what_it_means():
+    """A cable without a price of its own is priced by its cross-section."""
+    result = engine.run("coincidence", "synthetic-homes:homes=4", currency="NOK", effort=1)
+    book = openpyxl.load_workbook(io.BytesIO(FORMATS[".xlsx"].write(result, "")))
+    cells = " ".join(str(cell.value) for row in book["Assumptions"] for cell in row)
+    for text in (cells, FORMATS[".html"].write(result, "").decode().partition("<body>")[2]):
+        assert "NOK 34.62 per m" in text
+        assert "By cross-section" in text
+        assert "{currency}" not in text
+
+
+def test_the_reports_budget_table_ends_at_the_plan(default_result):
+    """Though the curve has more rows than the report lists."""
+    result = default_result("saidi")
+    report = FORMATS[".html"].write(result, "").decode()
+    table = report.rpartition("<h2>What each budget buys</h2>")[2].partition("</table>")[0]
+    assert table.count("<tr>") < len(result.tables["budget_curve"])
+    assert f">{result.kpis['cost_eur']:,.0f}<" in table.rpartition("<tr>")[2]

@@ -56,6 +56,7 @@ class CableType(Row):
         help="Per metre, without the trench. If empty, it follows from the cross-section.",
         minimum=0,
         maximum=1e6,
+        when_empty="By cross-section",
     )
 
 
