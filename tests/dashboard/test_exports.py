@@ -127,8 +127,9 @@ def test_prices_are_in_the_chosen_currency_and_an_empty_one_says_what_it_means()
         assert "{currency}" not in text
 
 
-def test_the_reports_budget_table_ends_at_the_plan(default_result):
+def test_the_reports_budget_table_ends_at_the_plan(default_result, monkeypatch):
     """Though the curve has more rows than the report lists."""
+    monkeypatch.setattr("dashboard.exports.report._MOST_ROWS", 10)
     result = default_result("saidi")
     report = FORMATS[".html"].write(result, "").decode()
     table = report.rpartition("<h2>What each budget buys</h2>")[2].partition("</table>")[0]
