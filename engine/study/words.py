@@ -78,6 +78,8 @@ def quantity(value: float, unit: str) -> str:
     if unit == "%" and 99.9 < value < 100:
         # Two digits of what is missing, so that nearly all never reads as all.
         return with_unit(number(value, 3 - math.floor(math.log10(max(100 - value, 1e-6)))), unit)
+    if unit == "year":
+        return f"{value:.0f}"
     if unit == "months" and value >= 36:
         value, unit = value / 12, "years"
     if unit in ("months", "years") and abs(value) < 100:

@@ -77,6 +77,10 @@ def build(tables: Tables, findings: Findings) -> Homes | None:
         area=area,
         peak_kw=numbers(frame, "peak_kw"),
         rating_kva=numbers(frame, "rating_kva"),
+        regulated=flags(frame, "regulated"),
+        charger_kw=numbers(frame, "charger_kw", 0),
+        heat_pump_kw=numbers(frame, "heat_pump_kw", 0),
+        solar_kw=numbers(frame, "solar_kw", 0),
         load_kw=numbers(frame, "load_kw", 0),
         load_kvar=numbers(frame, "load_kvar", 0),
         voltage_kv=numbers(frame, "voltage_kv", NOMINAL_KV)[area],
@@ -125,6 +129,10 @@ def _check_rows(
     if (loaded := junction & (numbers(frame, "peak_kw") > 0)).any():
         message = f"A junction has no load, but a peak is given for {listing(ids[loaded])}."
         findings.problem(message, "homes", "peak_kw", ids[loaded])
+    for column in ("charger_kw", "heat_pump_kw", "solar_kw"):
+        if (misplaced := (source | junction) & (numbers(frame, column) > 0)).any():
+            message = f"Only a home has devices, but one is given for {listing(ids[misplaced])}."
+            findings.problem(message, "homes", column, ids[misplaced])
 
 
 def _cable_ends(built: pd.DataFrame, ids: Texts, findings: Findings) -> Ints:
@@ -173,21 +181,28 @@ def _cables(
         min_only=True,
     )
     feeding = np.full(len(xy_m), -1)
-    for near, far in (ends[closed].T, ends[closed].T[::-1]):
-        feeds = before[far] == near
-        feeding[far[feeds]] = closed[feeds]
+    feeds = np.full(len(ends), -1)
+    for near, far in (ends.T, ends.T[::-1]):
+        feeds = np.where((before[far] == near) & ~is_open, far, feeds)
+    leading = closed[feeds[closed] >= 0]
+    feeding[feeds[leading]] = leading
     x_ohm = numbers(built, "x_ohm", REACTANCE_OHM_PER_M * length_m)
     ampacity = numbers(built, "ampacity_a")
-    cables = Cables(ends, section, length_m, is_open, ampacity, r_ohm, x_ohm, shapes, feeding)
+    cables = Cables(
+        ends, section, length_m, is_open, ampacity, r_ohm, x_ohm, shapes, feeding, feeds
+    )
     return cables, np.maximum(area, -1).astype(np.int64)
 
 
 def _note_loops(cables: Cables, area: Ints, ids: Texts, findings: Findings) -> None:
-    spare = ~cables.is_open & (area[cables.ends[:, 0]] >= 0)
-    spare[cables.feeding[cables.feeding >= 0]] = False
+    spare = ~cables.is_open & (area[cables.ends[:, 0]] >= 0) & (cables.feeds < 0)
     if spare.any():
         names = listing(f"{first} to {last}" for first, last in ids[cables.ends[spare]])
-        findings.assume("cables.open", f"The stress test opens today's loops at {names}.")
+        findings.assume("cables.open", f"Today's loops are taken to be open at {names}.")
+    fed = cables.feeds[cables.feeds >= 0]
+    if (doubled := np.bincount(fed, minlength=len(ids)) > 1).any():
+        sentence = f"Cables with the same ends run in parallel, to {listing(ids[doubled])}."
+        findings.assume("cables.parallel", sentence)
 
 
 def _street_routes(

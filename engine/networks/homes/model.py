@@ -25,6 +25,8 @@ class Cables:
     shapes: Shapes
     # Per row of the homes, the cable that feeds it once loops are opened; -1 if none does.
     feeding: Ints
+    # Per cable, the row that it feeds, alone or in parallel with others; -1 if it feeds none.
+    feeds: Ints
 
     def __post_init__(self) -> None:
         freeze(self)
@@ -53,6 +55,11 @@ class Homes:
     area: Ints  # the row of the transformer that serves it
     peak_kw: Floats  # NaN where not given
     rating_kva: Floats  # NaN where not given
+    regulated: Flags
+    # The devices that homes have today; 0 for none.
+    charger_kw: Floats
+    heat_pump_kw: Floats
+    solar_kw: Floats
     # One moment's load and the transformers' settings, for the load flow as built.
     load_kw: Floats
     load_kvar: Floats

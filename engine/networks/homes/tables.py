@@ -26,6 +26,10 @@ HOMES = TableSpec(
         Column("source_voltage_pu", "number", "A transformer's no-load voltage", False, 0.5, 1.5),
         _amount("source_r_ohm", "A transformer's resistance, on the low-voltage side"),
         _amount("source_x_ohm", "A transformer's reactance, on the low-voltage side"),
+        Column("regulated", "flag", "Whether a transformer regulates its voltage under load"),
+        _amount("charger_kw", "The power of the home's charger, if it has one today"),
+        _amount("heat_pump_kw", "The electric power of its heat pump"),
+        _amount("solar_kw", "The installed power of its solar panels"),
     ),
     geometry="point",
 )

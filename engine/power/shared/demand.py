@@ -76,6 +76,16 @@ class Demand:
         return self.joint_kw(homes, homes * peak_kw, homes * peak_kw**2)
 
 
+def unequal_joint_kw(limit: float | Floats, total_kw: Floats, squares: Floats) -> Floats:
+    """`Device.joint_kw` for any mix of powers, from their sum and the sum of their squares."""
+    return np.minimum(total_kw, limit * total_kw + (1 - limit) * np.sqrt(squares))
+
+
+def fitted_peak_kw(readings_kw: Floats) -> float:
+    """The own peak of a typical home: the mean of the meters' highest readings."""
+    return float(readings_kw.max(axis=1).mean())
+
+
 def measured_factors(readings_kw: Floats) -> tuple[Floats, Floats]:
     """Group sizes, and each one's joint peak over the sum of own peaks, in random groups."""
     random, meters = np.random.default_rng(0), len(readings_kw)

@@ -1,0 +1,1 @@
+"""What chargers, heat pumps and solar cost an existing low-voltage network, year by year."""
