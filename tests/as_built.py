@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.power.shared.low_voltage_flow import CableFlows, cable_flow
+from tests.cable_flow import CableFlows, cable_flow
 
 
 def as_built_flow(homes):

@@ -15,14 +15,14 @@ from engine.study.result import Result
 
 def draw_curve(curve: CostCurve, draft: Draft, result: Result, height: int) -> None:
     st.subheader(curve.title)
-    scenarios = []
-    for changes in curve.runs(draft.values):
+    runs, scenarios = curve.runs(draft.values), []
+    for changes in runs:
         with suppress(InputError):  # a value that the other settings rule out is no point
             scenarios.append(draft.scenario(curve.analysis, **changes))
     results = all_solved(scenarios, f"{result.study}-curve")
     if results is None:
         return
-    if not any(one.feasible for one in results):
+    if runs and not any(one.feasible for one in results):
         show.text(results[0].verdict if results else "These settings leave no other plan to show.")
         return
     figure = curve.draw(result, results).update_layout(height=height, showlegend=True)

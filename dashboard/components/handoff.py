@@ -1,4 +1,4 @@
-"""Carries a town from one fibre study to the next.
+"""Carries the data from one study to the next.
 
 The economics studies get all their costs at once, from the one network of the town study. The
 street studies each plan another network, whose bills do not add up, so they lead on to that study.
@@ -26,11 +26,16 @@ def lead_to_town(page: StudyPage) -> None:
         "This plan is one layer of a network, so its cost per home cannot be added to those of the "
         "other street studies. Fibre for a town designs and values all layers together."
     )
-    if st.button("Plan and value the whole town"):
-        draft = draft_of(study_named("ftth-town"))
+    lead_to(page, "ftth-town", "Plan and value the whole town")
+
+
+def lead_to(page: StudyPage, study: str, label: str) -> None:
+    """A button that opens another study on this page's data."""
+    if st.button(label):
+        draft = draft_of(study_named(study))
         if draft.data != page.draft.data:
             draft.use_data(page.draft.data)
-        st.switch_page(page_file("ftth-town"))
+        st.switch_page(page_file(study))
 
 
 def hand_off(page: StudyPage, hybrid: Result) -> None:

@@ -42,6 +42,7 @@ class StudyPage:
         *,
         views: Mapping[str, str] | None = None,
         title: str = "The plan",
+        control: Callable[[], object] | None = None,
         hint: str = "",
         details: Callable[[], object] | None = None,
         key: str = "map",
@@ -49,14 +50,17 @@ class StudyPage:
         """The map, and beside it the cost curve of the study's `View`.
 
         `picture` makes the map for the chosen one of `views`; by default it is the `View`'s. Give
-        `details` only while something is clicked, and say in `hint` what can be. Returns the
-        space under the curve.
+        `details` only while something is clicked, and say in `hint` what can be. `control` draws
+        a widget in place of the title. Returns the space under the curve.
         """
         view, name = view_of(self.result.study), f"{self.result.study}-view"
         chosen = recalled(name) if recalled(name) in (views or {}) else next(iter(views or [""]))
         drawn = picture(chosen) if picture else view.map_of(self.result)
 
         def heading() -> None:
+            if control:
+                control()
+                return
             if not views:
                 st.subheader(title, width="content")
                 return

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dashboard.components import form, show
+from dashboard.components.handoff import lead_to
 from dashboard.components.study_page import open_study
 from dashboard.figures import coincidence as figures
 
@@ -26,6 +27,9 @@ def scenarios() -> None:
 def stress_test() -> None:
     if stress := page.analysis("stress"):
         show.text(stress.verdict)
+        show.bullets([text for text in stress.warnings if text not in page.result.warnings])
+        if "built_cost" in page.result.kpis:
+            lead_to(page, "reinforcement", "Plan and price the reinforcement, year by year")
         shares = list(stress.tables["stress_by_share"].ev_share_pct)
         left, right = st.columns([6, 4])
         with right:

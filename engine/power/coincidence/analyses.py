@@ -90,12 +90,13 @@ def levers(homes: Homes, params: CoincidenceParams, progress: Progress) -> Outco
 def densities(homes: Homes, params: CoincidenceParams, progress: Progress) -> Outcome:
     """The chosen scenario against base, on synthetic areas with straight lines."""
     today = scenarios.today(params, homes.readings_kw)
+    peak_kw = scenarios.home_peak_kw(params, homes.readings_kw)
     effort = max(round(_HEAT_MAP_EFFORT * params.effort), 1)
     quick = params.model_copy(update={"method": "best", "effort": effort})
 
     def increase(cell: tuple[int, int, int], progress: Progress) -> float:
         xy_m = scattered(cell[1], cell[0], np.random.default_rng([params.seed, *cell]))
-        area = Area.of_points(xy_m * params.detour_factor, params.peak_kw)
+        area = Area.of_points(xy_m * params.detour_factor, peak_kw)
         own, base = plan_area(area, quick, [scenarios.chosen(params, today), today], progress)
         check_plans([own, base], params)
         return tables.increase_pct(tables.total_cost([own]), tables.total_cost([base]))

@@ -29,6 +29,8 @@ MEANINGS = {
         ),
         "recabled_m": "The length of the cables that are replaced",
         "homes_needing_routes": "Homes that no thicker cable brings within limits",
+        "transformers_overloaded": "How many transformers carry more kW than their rating in kVA",
+        "transformer_loading_pct": "The highest loading of a transformer; empty without ratings",
         "above_best_pct": "How much dearer it is than the cheapest row",
         "sizer": "The rule that chooses the cross-sections",
         "peak": "Each home's peak, in the publication's unitless model",

@@ -139,7 +139,8 @@ class CoincidenceParams(SearchParams):
     peak_kw: float = param(
         21.0,
         "Peak per home",
-        help="A home's own highest load, where the data gives none.",
+        help="A home's own highest load, where the data gives none. With a fitted curve, the "
+        "meters' mean peak takes its place.",
         origin="published",
         unit="kW",
         group=_DEMAND,

@@ -16,6 +16,7 @@ from engine.power.coincidence.params import CoincidenceParams
 from engine.power.coincidence.planner import Plan, plan_all, plan_area
 from engine.power.shared.demand import Demand, fitted_limit, measured_factors
 from engine.power.shared.gaps import wide_gap_warnings
+from engine.power.shared.ladders import ladder_flow
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 from engine.study.words import money
@@ -53,7 +54,7 @@ def solve(homes: Homes, params: CoincidenceParams, progress: Progress) -> Outcom
         "feeders": tables.feeders(plans),
         "cables": tables.cables(homes, plans, base),
         "homes": homes.space.table(places, shapely.points(homes.xy_m[shown])),
-        "curves": tables.curves(demands, params.peak_kw),
+        "curves": tables.curves(demands, scenarios.home_peak_kw(params, homes.readings_kw)),
     }
     if tables.served(base):
         found["base_cables"] = tables.cables(homes, base, base)
@@ -92,6 +93,7 @@ def warm_up() -> None:
     area = Area.of_points(np.array([[0.0, 0], [10, 0], [20, 5], [0, 30]]), 21)
     for params in (CoincidenceParams(), CoincidenceParams(method="tabu")):
         plan_area(area, params, [Demand(0.1)], Progress())
+    ladder_flow(np.array([-1]), [0.1], [1.0], area.kv)
     ring = replace(area, ends=np.array([[0, 1], [1, 2], [2, 3], [3, 0]]))
     ring.length_m[[0, 2, 1, 3], [2, 0, 3, 1]] = np.inf
     plan_area(ring, CoincidenceParams(), [Demand(0.1)], Progress())

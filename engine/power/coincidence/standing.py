@@ -3,17 +3,17 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse.csgraph import breadth_first_order
 
 from engine.networks.arrays import Flags, Floats, Texts
 from engine.networks.homes.model import Homes
 from engine.networks.space import Shapes
-from engine.networks.streets.graph import weight_matrix
 from engine.power.coincidence import sizing
 from engine.power.coincidence.catalogue import Catalogue, cable_prices, capacity_kw, catalogue
 from engine.power.coincidence.inputs.area import Area
+from engine.power.coincidence.inputs.scenarios import home_peak_kw
 from engine.power.coincidence.model import SLACK, Case, Design
 from engine.power.coincidence.params import CoincidenceParams
+from engine.power.shared.as_built import joined, trees_as_built
 from engine.power.shared.cable_sizing import Choice
 from engine.power.shared.cable_tree import Tree
 from engine.power.shared.demand import Demand
@@ -50,6 +50,9 @@ class Standing:
         case, peak = Case(self.area, self.replacements, demand), self.peak_kw
         flow = demand.joint_kw(*(self.tree.behind(x) for x in (peak > 0, peak, peak**2)))
         return case, replace(self.tree, flow_kw=flow)
+
+    def transformer_kw(self, demand: Demand) -> float:
+        return Case(self.area, self.replacements, demand).flow_kw(self.peak_kw)
 
     def outside(self, demand: Demand) -> Flags:
         """Homes behind an overloaded cable or with too large a drop."""
@@ -99,36 +102,28 @@ def as_built(
 ) -> Standing | None:
     """None if no cable leads from this transformer to a home."""
     assert homes.cables is not None
-    cables = homes.cables
-    ends = cables.ends[cables.feeding[cables.feeding >= 0]]
-    order, parent = breadth_first_order(
-        weight_matrix(len(homes.ids), ends, np.ones(len(ends))), row
-    )
-    leads_home = homes.is_home
-    for v in order[:0:-1]:
-        leads_home[parent[v]] |= leads_home[v]
-    rows = order[:0:-1][leads_home[order[:0:-1]]].astype(np.int64)
-    if not len(rows):
+    (tree,) = trees_as_built(homes, np.array([row]))
+    if tree is None:
         return None
-    place = np.full(len(homes.ids), -1)
-    place[rows] = np.arange(len(rows))
-    cable, is_home = cables.feeding[rows], homes.is_home[rows]
-    section = cables.cross_section_mm2[cable]
+    cables, rows = homes.cables, tree.vertex
+    section, is_home = cables.cross_section_mm2, homes.is_home[rows]
     listed = sorted((one.cross_section_mm2, one.ampacity_a) for one in params.cable_types)
     usual = np.interp(section, *np.array([(0, 0), *listed]).T)
-    ampacity = np.where(np.isnan(cables.ampacity_a[cable]), usual, cables.ampacity_a[cable])
+    ampacity = np.where(np.isnan(cables.ampacity_a), usual, cables.ampacity_a)
+    r_ohm, capacity = joined(cables, cables.r_ohm, capacity_kw(params, section, ampacity, area.kv))
+    usual_kw = home_peak_kw(params, homes.readings_kw)
     return Standing(
         area,
         replace(catalogue(params, area.kv), max_drop_pct=max_drop_pct),
-        Tree(parent, rows, place[parent[rows]], cables.length_m[cable], np.zeros(len(rows))),
-        homes.ids[parent[rows]],
+        tree,
+        homes.ids[tree.parent[rows]],
         homes.ids[rows],
         homes.xy_m[rows],
-        cables.shapes[cable],
+        cables.shapes[cables.feeding[rows]],
         is_home,
-        is_home * np.nan_to_num(homes.peak_kw[rows], nan=params.peak_kw),
-        capacity_kw(params, section, ampacity, area.kv),
-        cables.r_ohm[cable] / params.resistivity_ohm_mm2_per_m,
+        is_home * np.nan_to_num(homes.peak_kw[rows], nan=usual_kw),
+        capacity[rows],
+        r_ohm[rows] / params.resistivity_ohm_mm2_per_m,
     )
 
 

@@ -10,10 +10,12 @@ from engine.power.coincidence import verdict
 from engine.power.coincidence.analyses import check_plans
 from engine.power.coincidence.inputs import scenarios
 from engine.power.coincidence.inputs.area import area_of, transformers
+from engine.power.coincidence.model import SLACK
 from engine.power.coincidence.params import CoincidenceParams
 from engine.power.coincidence.planner import plan_all
 from engine.power.coincidence.standing import Remedy, Standing, as_built, as_designed, has_cables
-from engine.problems import InputError
+from engine.power.shared.demand import Demand
+from engine.problems import InputError, listing
 from engine.study.parallel import in_parallel
 from engine.study.progress import Progress
 from engine.study.result import Outcome
@@ -48,7 +50,10 @@ def stress(homes: Homes, params: CoincidenceParams, progress: Progress) -> Outco
         demands,
         progress.part(0.5, 1),
     )
-    totals = pd.DataFrame([_totals(networks, some) for some in remedies])
+    totals = pd.DataFrame(
+        _totals(networks, some) | _transformers(networks, demand)
+        for demand, some in zip(demands, remedies, strict=True)
+    )
     # The rest's cost alone would seem to fall as demand grows.
     totals.loc[totals.homes_needing_routes > 0, ["recabling_cost", "recabled_m"]] = np.nan
     by_share, by_scenario = totals[: len(SHARES_PCT)].copy(), totals[len(SHARES_PCT) :].copy()
@@ -57,16 +62,19 @@ def stress(homes: Homes, params: CoincidenceParams, progress: Progress) -> Outco
     limit = number(networks[0].replacements.max_drop_pct)
     return Outcome(
         status="evaluated",
-        verdict=_verdict(subject, by_share, params),
+        verdict=_verdict(subject, networks, by_share, by_scenario.iloc[0], params),
         tables={
             "stress_by_share": by_share,
             "stress_by_scenario": by_scenario,
             **_places(homes, networks, remedies[: len(SHARES_PCT)]),
         },
+        warnings=_unrated(networks),
         notes=[
             f"A home is outside limits behind an overloaded cable or beyond a {limit}% voltage "
-            "drop. Chargers come on top of today's habits. Where some feeders need new routes, "
-            "recabling will not do, and no cost is given."
+            "drop. Chargers come on top of today's habits, and of the heat pumps and solar that "
+            "are set. Where some feeders need new routes, recabling will not do, and no cost is "
+            "given. Transformers are counted apart, and not priced.",
+            "For the cost of cables and transformers year by year, use the study reinforcement.",
         ],
     )
 
@@ -79,6 +87,21 @@ def _totals(networks: list[Standing], remedies: list[Remedy]) -> dict[str, float
         "recabled_m": sum(network.tree.length_m[one.replaced].sum() for network, one in pairs),
         "homes_needing_routes": sum(int(one.needing_routes.sum()) for one in remedies),
     }
+
+
+def _transformers(networks: list[Standing], demand: Demand) -> dict[str, float]:
+    rated = [network for network in networks if network.area.rating_kva > 0]
+    loadings_pct = [100 * one.transformer_kw(demand) / one.area.rating_kva for one in rated]
+    return {
+        "transformers_overloaded": sum(loading > 100 * SLACK for loading in loadings_pct),
+        "transformer_loading_pct": max(loadings_pct, default=np.nan),
+    }
+
+
+def _unrated(networks: list[Standing]) -> list[str]:
+    names = listing(one.area.ids[0] for one in networks if not one.area.rating_kva > 0)
+    sentence = f"The data gives no rating for {names}, so an overload there goes unseen."
+    return [sentence] if names else []
 
 
 def _places(
@@ -107,14 +130,42 @@ def _places(
     }
 
 
-def _verdict(subject: str, by_share: pd.DataFrame, params: CoincidenceParams) -> str:
+def _verdict(
+    subject: str,
+    networks: list[Standing],
+    by_share: pd.DataFrame,
+    today: pd.Series,
+    params: CoincidenceParams,
+) -> str:
     charger = f"a charger of {number(params.charger_kw)} kW"
+
+    def first(column: str) -> tuple[pd.Series, str]:
+        """The first case that fails. Even the lowest share has the heat pumps and solar in it."""
+        if today[column]:
+            return today, "already today"
+        row = by_share[by_share[column] > 0].iloc[0]
+        if row.ev_share_pct:
+            return row, f"once {row.ev_share_pct:g}% have {charger}"
+        return row, "with the heat pumps and solar that are set, before any charger"
+
     failing, stuck = (by_share[by_share[c] > 0] for c in ("homes_outside", "homes_needing_routes"))
-    if failing.empty:
+    overloads = by_share.transformers_overloaded.any()
+    if failing.empty and not overloads and not _unrated(networks):
         return f"{subject} stays within limits even if every home has {charger}."
-    first = failing.iloc[0]
-    when = f"once {first.ev_share_pct:g}% have {charger}" if first.ev_share_pct else "already today"
-    text = f"{subject} leaves {count(first.homes_outside, 'home')} outside limits {when}."
+    if failing.empty:
+        text = f"{subject} has cables that do even if every home has {charger}."
+    else:
+        row, when = first("homes_outside")
+        text = f"{subject} leaves {count(row.homes_outside, 'home')} outside limits {when}."
+    if overloads:
+        row, when = first("transformers_overloaded")
+        text += (
+            f" {count(row.transformers_overloaded, 'transformer is', 'transformers are')} "
+            f"overloaded {when}, and with a charger at every home the loading reaches "
+            f"{by_share.transformer_loading_pct.iloc[-1]:.0f}%."
+        )
+    elif failing.empty:
+        text += " Whether its transformers do is not known."
     mendable = failing[failing.homes_needing_routes == 0]
     if len(mendable):
         last = mendable.iloc[-1]

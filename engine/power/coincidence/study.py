@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.networks.homes.model import Homes
+from engine.power.coincidence.inputs.scenarios import home_peak_kw
 from engine.power.coincidence.params import METHODS, SCENARIOS, SIZERS, STARTS, CoincidenceParams
 from engine.problems import Problem, share
 from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
@@ -54,7 +55,8 @@ _LABELS = {
     "parallel": "Cables in parallel",
     "drop_pct": "Voltage drop (%)",
     "recabling_cost": "Cost of recabling where that will do",
-    "homes_outside": "Homes outside limits",
+    "homes_outside": "Homes that the cables fail",
+    "transformer_loading_pct": "Highest transformer loading (%)",
     "homes_needing_routes": "Homes that need new routes",
     "interval_pct": "95% interval (± points)",
 }
@@ -80,7 +82,10 @@ def _table(name: str, title: str, columns: str, for_drawing: bool = False) -> Ta
 
 _LAID = "from to cross_section_mm2 parallel transformer"
 _CABLES = f"{_LAID} length_m cost flow_kw loading_pct drop_pct distance_m change geometry"
-_STRESS = "homes_outside recabling_cost recabled_m homes_needing_routes"
+_STRESS = (
+    "homes_outside recabling_cost recabled_m homes_needing_routes transformers_overloaded "
+    "transformer_loading_pct"
+)
 _RERUN = "vertices cost published_cost"
 TABLES = (
     _table(
@@ -138,8 +143,15 @@ TABLES = (
 
 def stand_ins(homes: Homes, params: CoincidenceParams) -> list[str]:
     unknown = np.isnan(homes.peak_kw[homes.is_home])
-    sentence = f"A peak of {params.peak_kw:g} kW is assumed for {share(unknown, 'homes')}."
-    return [sentence] if unknown.any() else []
+    peak_kw, which = home_peak_kw(params, homes.readings_kw), share(unknown, "homes")
+    found = []
+    if unknown.any() and peak_kw == params.peak_kw:
+        found.append(f"A peak of {peak_kw:g} kW is assumed for {which}.")
+    elif unknown.any():
+        found.append(f"The meters' mean peak of {peak_kw:.3g} kW is assumed for {which}.")
+    if (homes.charger_kw + homes.heat_pump_kw + homes.solar_kw).any():
+        found.append("The devices that the data lists count only in the study reinforcement.")
+    return found
 
 
 def _implementation() -> Implementation[Homes, CoincidenceParams]:
@@ -175,4 +187,5 @@ STUDY = Study(
     ),
     inspect=inspect,
     stand_ins=stand_ins,
+    ignores=("homes.solar_kw",),
 )

@@ -91,7 +91,7 @@ def notes(kpis: Mapping[str, float], areas: pd.DataFrame, params: CoincidencePar
     convention = declared(CoincidenceParams)["convention"].choices[params.convention]
     found = [f"Electrical formulas: {convention}. Method: {METHODS[params.method]}."]
     if np.isfinite(kpis.get("ac_drop_pct", np.nan)):
-        found.append(f"By AC load flow, with every cable at its joint peak: {_ac(kpis)}.")
+        found.append(f"By AC load flow along the path to each home: {_ac(kpis)}.")
     if len(rises := areas.cost_increase_pct.dropna()) > 1:
         found.append(
             f"Over {len(rises)} areas the mean increase is {number(rises.mean())}% "

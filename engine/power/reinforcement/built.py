@@ -10,7 +10,7 @@ from engine.study.result import Result
 
 
 def built(tables: Tables, homes: Homes, result: Result) -> Tables:
-    """A new cable is a row of its own, on the old one's route. Devices stay as the data has them."""
+    """A new cable is a row of its own, on the old one's route. No device is added."""
     assert homes.cables is not None
     params = ReinforcementParams(**result.params)
     places, cables = tables.frames["homes"].copy(), tables.frames["cables"]

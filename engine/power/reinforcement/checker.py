@@ -70,7 +70,9 @@ class Network:
         return area.length_m[trench] * per_m * params.price_index_pct / 100
 
     def may_lie(self, trench: int, new_cables: Sequence[CableType]) -> bool:
-        most = self.params.most_added_cables if self.area.takes_parallels[trench] else 1
+        if not self.area.takes_parallels[trench]:
+            return len(new_cables) <= 1
+        most = self.params.most_added_cables
         return len(new_cables) <= most and all(new_cables.count(k) <= k.most for k in new_cables)
 
     def together(self, trench: int, new_cables: Sequence[CableType]) -> tuple[complex, float]:
@@ -138,7 +140,9 @@ def _investments(
 ) -> Floats:
     """Per year, of one area's plan that holds."""
     params, years = network.params, network.params.years[: len(flows.load_kva)]
-    if [row["year"] for row in rows] != list(years) or any(m["year"] not in years for m in measures):
+    if [row["year"] for row in rows] != list(years) or any(
+        m["year"] not in years for m in measures
+    ):
         raise Fault("the years are not those that were asked for")
     spent_eur = np.zeros(len(params.years))
     for at, row in enumerate(rows):

@@ -19,7 +19,9 @@ def cases() -> list[Evidence]:
     homes_kw = Demand(params.home_coincidence).flow_kw(np.array([100.0]), params.peak_kw)[0]
     return [
         *(
-            Evidence(f"Coincidence of 200 {what}", _DENA, given, ours, "calibrated", "", 0.02, _CHOSEN)
+            Evidence(
+                f"Coincidence of 200 {what}", _DENA, given, ours, "calibrated", "", 0.02, _CHOSEN
+            )
             for what, given, ours in (("chargers", 0.2, chargers), ("heat pumps", 0.8, heat_pumps))
         ),
         Evidence(

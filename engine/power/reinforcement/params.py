@@ -45,7 +45,9 @@ class CableType(Row):
     ampacity_a: float = param(..., "Rated current", unit="A", minimum=1, maximum=100_000)
     r_ohm_per_km: float = param(..., "Resistance", unit="Ω per km", minimum=0.001, maximum=100)
     price_per_m: float = param(..., "Price", unit="EUR per m", minimum=0, maximum=1e6)
-    most: int = param(1, "Most in one trench", minimum=0, maximum=4)
+    most: int = param(
+        1, "Most as parallels", help="With 0, it is only a replacement.", minimum=0, maximum=4
+    )
 
 
 class StationType(Row):
@@ -70,6 +72,8 @@ _PATH = tuple(
 _CABLES = (
     CableType(cross_section_mm2=150, ampacity_a=270, r_ohm_per_km=0.208, price_per_m=24, most=1),
     CableType(cross_section_mm2=240, ampacity_a=357, r_ohm_per_km=0.125, price_per_m=45, most=3),
+    # Copper. Where one cable must do, 240 mm² of aluminium is often no more than is there.
+    CableType(cross_section_mm2=400, ampacity_a=600, r_ohm_per_km=0.047, price_per_m=200, most=0),
 )
 # At 6% impedance and 1.05% resistance. Regulation costs EUR 15,000 a unit.
 _STATIONS = tuple(

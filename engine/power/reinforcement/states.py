@@ -31,8 +31,7 @@ def states_of(area: Area, params: ReinforcementParams) -> States:
     kinds = params.cable_types
     most = params.most_added_cables if area.takes_parallels.any() else 0
     added = [n for n in product(*(range(kind.most + 1) for kind in kinds)) if sum(n) <= most]
-    singles = np.eye(len(kinds), dtype=np.int64)[[kind.most > 0 for kind in kinds]]
-    replacements = singles[:0] if area.takes_parallels.all() else singles
+    replacements = np.eye(0 if area.takes_parallels.all() else len(kinds), len(kinds))
     new_cables = np.vstack([sorted(added, key=sum), replacements]).astype(np.int64)
     keeps_old = np.arange(len(new_cables)) < len(added)
 

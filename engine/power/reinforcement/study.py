@@ -139,7 +139,9 @@ TABLES = (
     Table("bill", "Bill", bill.COLUMNS),
     _table("measures", "Work list", f"{_MEASURE} geometry"),
     _table("other_measures", "Work lists of the other plans", f"{_MEASURE} plan", True),
-    _table("policy_years", "Investment by policy", "control year investment_eur invested_eur", True),
+    _table(
+        "policy_years", "Investment by policy", "control year investment_eur invested_eur", True
+    ),
     _table(
         "area_years",
         "Each area in each year",

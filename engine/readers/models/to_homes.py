@@ -84,6 +84,7 @@ def _with_households(
     columns = ["peak_kw", "load_kw", "load_kvar"]
     buses = buses.join(homes[is_first].set_index("bus")[columns])
     buses["junction"] = ~buses["source"] & buses["load_kw"].isna()
+    buses = _with_solar(buses, demand, findings)
     rest = demand[~is_load].groupby("bus", sort=False).sum(numeric_only=True)
     for unit in ("kw", "kvar"):
         fed_in = rest[f"generation_{unit}"] - rest[f"load_{unit}"]
@@ -98,6 +99,20 @@ def _with_households(
     )
     joins = pd.DataFrame({"id": [f"to {name}" for name in ids], "from": list(at["id"]), "to": ids})
     return pd.concat([buses, further]), joins.assign(**_NO_CABLE)
+
+
+def _with_solar(buses: pd.DataFrame, demand: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    """Generation at a home's bus is taken for its solar panels."""
+    generated_kw = demand.groupby("bus")["generation_kw"].sum().reindex(buses.index)
+    is_home = ~buses["source"] & ~buses["junction"]
+    if (apart := generated_kw[~is_home].sum()) > 0:
+        sentence = f"{apart:,.0f} kW of generation is at no home, and is left out of the feed-in."
+        findings.warn("homes.solar_kw", sentence)
+    if (at_homes := generated_kw[is_home].sum()) == 0:
+        return buses
+    sentence = f"The model's {at_homes:,.0f} kW of generation at homes counts as installed solar."
+    findings.assume("homes.solar_kw", sentence)
+    return buses.assign(solar_kw=generated_kw.where(is_home))
 
 
 def _cables(own: Model, names: pd.Series, findings: Findings) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from engine.networks.arrays import Flags, Floats, Ints, Texts
 from engine.networks.homes.model import NOMINAL_KV, Homes, Routes
 from engine.networks.space import Shapes
 from engine.networks.streets.graph import lightest_edges, straight_lines, weight_matrix
+from engine.power.coincidence.inputs.scenarios import home_peak_kw
 from engine.power.coincidence.params import CoincidenceParams
 from engine.problems import InputError
 
@@ -80,7 +81,8 @@ def transformers(homes: Homes) -> Ints:
 
 def area_of(homes: Homes, transformer: int, params: CoincidenceParams) -> Area:
     rows = np.r_[transformer, np.flatnonzero(homes.is_home & (homes.area == transformer))]
-    peak_kw = np.r_[0, np.nan_to_num(homes.peak_kw[rows[1:]], nan=params.peak_kw)]
+    usual_kw = home_peak_kw(params, homes.readings_kw)
+    peak_kw = np.r_[0, np.nan_to_num(homes.peak_kw[rows[1:]], nan=usual_kw)]
     about = float(homes.voltage_kv[transformer]), float(homes.rating_kva[transformer])
     if homes.routes is None or not on_streets(homes, params):
         _check_size(len(rows), homes.ids[transformer])

@@ -2,7 +2,13 @@
 
 from engine.networks.arrays import Floats
 from engine.power.coincidence.params import CoincidenceParams
-from engine.power.shared.demand import Demand, Device, fitted_limit, measured_factors
+from engine.power.shared.demand import (
+    Demand,
+    Device,
+    fitted_limit,
+    fitted_peak_kw,
+    measured_factors,
+)
 
 PUBLISHED = ("base", "pv", "increased", "ev")
 _PUBLISHED_PEAK_KW = 21
@@ -14,6 +20,13 @@ def today(params: CoincidenceParams, readings_kw: Floats | None) -> Demand:
     if params.curve == "fitted" and readings_kw is not None:
         return Demand(fitted_limit(*measured_factors(readings_kw)))
     return Demand(params.base_coincidence)
+
+
+def home_peak_kw(params: CoincidenceParams, readings_kw: Floats | None) -> float:
+    """Of a home for which the data gives none. A fitted curve is a share of the meters' peaks."""
+    if params.curve == "fitted" and readings_kw is not None and params.convention != "unitless":
+        return fitted_peak_kw(readings_kw)
+    return params.peak_kw
 
 
 def published(name: str, params: CoincidenceParams, base: Demand) -> Demand:

@@ -100,9 +100,10 @@ def areas_of(homes: Homes, params: ReinforcementParams) -> list[Area]:
 
 
 def _rated_a(cables: Cables, params: ReinforcementParams) -> Floats:
-    """A missing rating is scaled from the nearest cable of the catalogue."""
-    sections = np.array([kind.cross_section_mm2 for kind in params.cable_types])
-    ratings = np.array([kind.ampacity_a for kind in params.cable_types])
+    """A missing rating is scaled from the nearest of the catalogue's usual cables."""
+    kinds = [kind for kind in params.cable_types if kind.most] or params.cable_types
+    sections = np.array([kind.cross_section_mm2 for kind in kinds])
+    ratings = np.array([kind.ampacity_a for kind in kinds])
     nearest = np.abs(np.log(cables.cross_section_mm2[:, None] / sections)).argmin(axis=1)
     usual = ratings[nearest] * (cables.cross_section_mm2 / sections[nearest]) ** _RATING_EXPONENT
     return np.where(np.isnan(cables.ampacity_a), usual, cables.ampacity_a)

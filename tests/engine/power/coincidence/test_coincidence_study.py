@@ -1,5 +1,5 @@
 import math
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import networkx as nx
 import numpy as np
@@ -183,6 +183,60 @@ def test_stress_test_by_hand():
     assert "new routes" in hopeless.verdict
 
 
+def street(homes, **columns):
+    """Homes 15 m apart on 240 mm², behind 160 kVA."""
+    data = homes_at(*((15 * at, 0) for at in range(homes + 1)), **columns)
+    data["homes"]["rating_kva"] = [160] + [None] * homes
+    ids = list(data["homes"]["id"])
+    return with_cables(data, *((first, last, 240) for first, last in pairwise(ids)))
+
+
+def test_the_stress_test_counts_the_transformer():
+    """Ten chargers and homes draw 110 + 81 kW: the cables carry that, and 160 kVA does not."""
+    result = run(street(10), analysis="stress")
+    last = result.tables["stress_by_share"].iloc[-1]
+    assert (last.homes_outside, last.transformers_overloaded) == (0, 1)
+    assert last.transformer_loading_pct == pytest.approx((110 + 21 + 18.9 * 10**0.5) / 1.6)
+    assert "1 transformer is overloaded once" in result.verdict
+    assert "stays within limits" not in result.verdict
+    assert "stays within limits" in run(street(3), analysis="stress").verdict
+
+
+def test_an_unrated_transformer_is_not_passed():
+    """The verdict speaks for the cables alone."""
+    data = with_cables(homes_at((0, 0), (20, 0)), ("T", "H1", 50))
+    result = run(data, analysis="stress")
+    assert "is not known" in result.verdict and "no rating for T" in result.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    "devices", [{"pv_kw": 60}, {"heat_pump_share_pct": 100, "heat_pump_kw": 50}]
+)
+def test_solar_and_heat_pumps_to_come_do_not_fail_homes_today(devices):
+    """Today's 81 kW is no overload. A peak of 100 kW for each home is."""
+    verdict = run(street(10), analysis="stress", **devices).verdict
+    assert "already today" not in verdict and "before any charger" in verdict
+    assert "already today" in run(street(10), analysis="stress", peak_kw=100, **devices).verdict
+
+
+def test_two_cables_with_the_same_ends_share_the_load():
+    """150 kW overloads one cable of 50 mm² (128 kW), and not two."""
+    for cables, outside in ((1, 1), (2, 0)):
+        data = with_cables(homes_at((0, 0), (20, 0)), *[("T", "H1", 50)] * cables)
+        rows = run(data, analysis="stress", peak_kw=150).tables["stress_by_scenario"]
+        assert rows.homes_outside.iloc[0] == outside
+
+
+def test_a_fitted_curve_gives_the_joint_peak_of_the_meters():
+    """With 21 kW per home it would be several times what forty meters show together."""
+    load = np.random.default_rng(1).gamma(1.0, 0.6, (40, 200))
+    readings = pd.DataFrame(load).stack().rename_axis(["meter", "time"]).rename("load_kw")
+    data = street(40) | {"readings": readings.reset_index()}
+    result = run(data, curve="fitted", scenario="base")
+    assert result.tables["areas"].peak_kw.item() == pytest.approx(load.sum(axis=0).max(), rel=0.15)
+    assert "meters' mean peak" in result.assumptions[0]
+
+
 def test_without_cables_the_base_design_is_stressed():
     """It holds in the scenario that it was made for, and fails when all peak together."""
     rows = run("synthetic-homes:homes=14", analysis="stress").tables["stress_by_scenario"]
@@ -218,7 +272,7 @@ def test_a_curve_is_fitted_to_readings():
         limit = result.kpis["fitted_coincidence"]
         assert low - 1e-9 <= limit <= high
         flow = result.tables["cables"].flow_kw.max()
-        assert flow == pytest.approx(42 * (limit + (1 - limit) / math.sqrt(2)))
+        assert flow == pytest.approx(2 * load.max() * (limit + (1 - limit) / math.sqrt(2)))
 
 
 @pytest.mark.parametrize(
