@@ -46,6 +46,12 @@ PORTFOLIOS = {
         gain="net_value_eur",
         gain_label="Profit (EUR)",
     ),
+    "reinforcement": Portfolio(
+        "schutterwald",
+        "transformer area",
+        ("invested_eur", "present_value_eur", "most_control_worth_eur", "backlog_eur", "homes"),
+        per="homes",
+    ),
     "coincidence": Portfolio(
         "schutterwald",
         "transformer area",
@@ -58,7 +64,7 @@ PORTFOLIOS = {
 
 def kpi_heading(batch: Opened, name: str) -> str:
     unit = kpi_unit(batch, name)
-    return batch.study.kpi(name).label + f" ({unit})" * bool(unit)
+    return batch.study.kpi(name).label + (" year" if unit == "year" else f" ({unit})" * bool(unit))
 
 
 def kpi_unit(batch: Opened, name: str) -> str:
@@ -77,9 +83,10 @@ def swept_text(batch: Opened, name: str, value: str) -> str:
 
 
 def ranking(batch: Opened, cases: pd.DataFrame, kpis: list[str]) -> pd.DataFrame:
-    """The cases by the first KPI, highest first."""
+    """The cases by the first KPI, highest first, or earliest first if it is a year."""
     columns = batch.kpi_columns()
-    cases = cases.sort_values(columns[kpis[0]], ascending=False, kind="stable")
+    is_year = kpi_unit(batch, kpis[0]) == "year"
+    cases = cases.sort_values(columns[kpis[0]], ascending=is_year, kind="stable")
     return pd.DataFrame(
         {
             "Case": case_names(cases),

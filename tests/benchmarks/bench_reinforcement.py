@@ -165,9 +165,11 @@ def beside_edisgo(report, town):
     report.note(
         "Both get a power factor of 0.95, 6.5% of drop along the cables, and eDisGo's standard "
         "cable at its urban prices. Netcase reckons currents and drops at 90% of the nominal "
-        "voltage, which is stricter than eDisGo's load flow. Where it may lay no short parallel, it "
-        "may replace the piece by 150 mm², or by 300 mm² at an assumed EUR 18 a metre. eDisGo may "
-        f"split feeders. It also spends EUR {transformers.sum():,.0f} on transformers, which are "
-        "not compared, since Netcase has no separate limit on their drop. To run eDisGo, set "
-        "`EDISGO_PYTHON` to the Python of an environment that has `edisgo==0.3.0`."
+        "voltage, which is stricter than eDisGo's load flow. Where it may lay no short parallel, "
+        "it may replace the piece by 150 mm², or by 300 mm² at an assumed EUR 18 a metre. eDisGo "
+        f"may split feeders. It also spends EUR {transformers.sum():,.0f} on transformers, which "
+        "are not compared, since Netcase has no separate limit on their drop. T5 has a loop, which "
+        "Netcase opens. A run of eDisGo gets it opened too; its recorded EUR 30,830 for T5 is with "
+        "the loop closed. To run eDisGo, set `EDISGO_PYTHON` to the Python of an environment that "
+        "has `edisgo==0.3.0`."
     )

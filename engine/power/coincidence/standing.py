@@ -121,7 +121,7 @@ def as_built(
         homes.xy_m[rows],
         cables.shapes[cables.feeding[rows]],
         is_home,
-        is_home * np.nan_to_num(homes.peak_kw[rows], nan=usual_kw),
+        np.nan_to_num(homes.peak_kw[rows], nan=usual_kw) * is_home,
         capacity[rows],
         r_ohm[rows] / params.resistivity_ohm_mm2_per_m,
     )

@@ -153,7 +153,7 @@ def _verdict(
     if failing.empty and not overloads and not _unrated(networks):
         return f"{subject} stays within limits even if every home has {charger}."
     if failing.empty:
-        text = f"{subject} has cables that do even if every home has {charger}."
+        text = f"{subject} has strong enough cables even if every home has {charger}."
     else:
         row, when = first("homes_outside")
         text = f"{subject} leaves {count(row.homes_outside, 'home')} outside limits {when}."
@@ -165,7 +165,7 @@ def _verdict(
             f"{by_share.transformer_loading_pct.iloc[-1]:.0f}%."
         )
     elif failing.empty:
-        text += " Whether its transformers do is not known."
+        text += " Whether its transformers are strong enough is not known."
     mendable = failing[failing.homes_needing_routes == 0]
     if len(mendable):
         last = mendable.iloc[-1]

@@ -183,7 +183,8 @@ def model_of(area: Area, params: ReinforcementParams, states: States, yearly: Fl
     changes = (np.diff(yearly.load_kva, axis=0) != 0) | (np.diff(yearly.feed_in_kw, axis=0) != 0)
     is_first = np.append(True, changes.any(axis=1))
     flows, period_of = yearly.of_years(np.flatnonzero(is_first)), is_first.cumsum() - 1
-    weight = np.bincount(period_of, yearly_payment(params) * discounts(params)[: len(period_of)])
+    by_year = yearly_payment(params) * discounts(params)[: len(period_of)]
+    weight = np.add.reduceat(by_year, np.flatnonzero(is_first))
 
     # A column for each trench, and last for the transformer.
     pct_per_ohm = 1 / (10 * area.kv**2)

@@ -44,8 +44,9 @@ class Planned:
     def investment_eur(self) -> Floats:
         """Per year."""
         cables, station = self.model.investments_eur(self.plan)
-        years = self.model.first_years - self.model.params.first_year
-        return np.bincount(years, cables.sum(axis=1) + station, len(self.model.period_of))
+        by_year = np.zeros(len(self.model.period_of))
+        by_year[self.model.first_years - self.model.params.first_year] = cables.sum(1) + station
+        return by_year
 
     @property
     def needs_station_year(self) -> float:

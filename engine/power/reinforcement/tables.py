@@ -36,7 +36,7 @@ def _measures(homes: Homes, planned: Planned) -> Iterator[tuple[Any, ...]]:
     assert homes.cables is not None
     model, area, stations = planned.model, planned.model.area, planned.plan.stations
     cables_eur, station_eur = model.investments_eur(planned.plan)
-    for period in np.flatnonzero(stations != a_period_earlier(stations)):
+    for period in np.flatnonzero(stations != a_period_earlier(stations)).tolist():
         what = "transformer", area.name, "", area.stations[stations[period]].name, np.nan
         place = shapely.Point(homes.xy_m[area.row])
         yield model.first_years[period], area.name, *what, station_eur[period], place
@@ -155,7 +155,7 @@ def _worth(pairs: Sequence[tuple[Planned, Planned]], control: str) -> dict[str, 
     for planned, _ in pairs:
         for device in controlled_devices(control):
             listed, new = device_counts(planned.model.area, params, device)
-            device_years += discounts(params) @ (listed + new)
+            device_years += float(discounts(params) @ (listed + new))
     return worth | {
         # Control never raises an area's optimum.
         "least_worth_eur": sum(max(a.bound_eur - b.present_value_eur, 0) for a, b in pairs),

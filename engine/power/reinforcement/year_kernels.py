@@ -7,7 +7,7 @@ rules out most settings unsolved, and keeps the fronts short: a state whose pric
 least by more than some gap is in no answer within that gap of the bound.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -169,7 +169,9 @@ def _size_within(
         if up[trench] >= 0:
             ceiling[up[trench]] += ceiling[trench]
         ceiling[trench] += gap + _ROUNDING * abs(ceiling[trench])
-    return size_tree(up, drop, kept, Pruning(room, safe, price, ceiling), np.int64(_LONGEST_FRONT))
+    # A plain constant would be typed as a literal, and compile `size_tree` a second time.
+    most: Any = np.int64(_LONGEST_FRONT)
+    return size_tree(up, drop, kept, Pruning(room, safe, price, ceiling), most)
 
 
 @njit(cache=True, nogil=True)

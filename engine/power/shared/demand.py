@@ -98,7 +98,10 @@ def measured_factors(readings_kw: Floats) -> tuple[Floats, Floats]:
 
 
 def fitted_limit(sizes: Floats, factors: Floats) -> float:
-    """The limit of the Rusck curve that is nearest by least squares."""
-    independent = 1 / np.sqrt(sizes)
-    rest = 1 - independent
-    return float(np.clip(rest @ (factors - independent) / (rest @ rest), 0, 1))
+    """The limit of the Rusck curve that is nearest to the groups' joint peaks by least squares.
+
+    A fit to the factors themselves would follow the small groups, and put a transformer's peak low.
+    """
+    independent = np.sqrt(sizes)
+    rest = sizes - independent
+    return float(np.clip(rest @ (sizes * factors - independent) / (rest @ rest), 0, 1))

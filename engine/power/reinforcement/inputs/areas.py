@@ -91,7 +91,7 @@ def areas_of(homes: Homes, params: ReinforcementParams) -> list[Area]:
                 ampacity_a=ampacity[far],
                 takes_parallels=long_enough & (params.cable_measure == "parallel"),
                 is_home=is_home[far],
-                peak_kw=is_home[far] * np.nan_to_num(homes.peak_kw[far], nan=peak_kw),
+                peak_kw=np.nan_to_num(homes.peak_kw[far], nan=peak_kw) * is_home[far],
                 home_coincidence=coincidence,
                 listed_kw={device: getattr(homes, f"{device}_kw")[far] for device in DEVICES},
             )
