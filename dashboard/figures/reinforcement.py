@@ -159,6 +159,7 @@ VIEW = View(
         "The assumed adoption path": adoption_chart,
     },
     curves=(Curve("Invested so far", "years", "year", "invested_eur", steps=True),),
+    pair={CONTROLS[name]: {"control": name} for name in ("none", "both")},
     cost_curve=CostCurve(
         "Investment under each policy", "the policy", investment_chart, runs=lambda _: []
     ),
