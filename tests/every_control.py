@@ -5,6 +5,16 @@ import json
 import engine
 from engine.catalogue import study_named
 from engine.study.params import Row, declared
+from tests.paths import FIXTURES
+
+# Where the parameters act that the two reliability studies share.
+_RING, _LOGGED = (FIXTURES / "reliability" / name for name in ("ring", "logged"))
+RELIABILITY_SETTINGS = [
+    {"data": _RING, "earlier_works": ["scg:S-B", "iss:C"], "incentive_minute_eur": 0.3},
+    {"data": _LOGGED, "yearly_budgets_eur": [14_000, 30_000], "unreached": "repair"},
+    {"data": _LOGGED, "calibrate": True, "log_first_day": "2015-01-01"},
+    {"data": _LOGGED, "calibrate": True, "log_last_day": "2025-12-31"},
+]
 
 
 def idle_controls(study, data=None, base=None, settings=()):

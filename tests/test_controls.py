@@ -2,7 +2,7 @@
 
 import engine
 from tests import small_grid
-from tests.every_control import idle_controls
+from tests.every_control import RELIABILITY_SETTINGS, idle_controls
 
 
 def analyses(*names, **values):
@@ -19,6 +19,7 @@ def test_saidi():
         {"budget_eur": 15_000},
         {"method": "branch_and_bound", "data": "oberrhein", "max_moved_openings": 0},
         {"max_nodes": 1, "data": "synthetic-grid:stations=20"},
+        *RELIABILITY_SETTINGS,
         ring,
         {**ring, **unproven, "budget_eur": 3000, "restarts": 6, "max_moved_openings": 3},
         {

@@ -20,7 +20,8 @@ def force_or_ban(
 
 
 def clear_choices(page: StudyPage) -> None:
-    nothing: dict[str, list[str]] = {name: [] for name in page.draft.study.tied_to_data}
+    choices = set(page.draft.study.tied_to_data) - {"earlier_works"}  # those are taken as built
+    nothing: dict[str, list[str]] = {name: [] for name in choices}
     if any(page.draft.values[name] for name in nothing):
         st.button("Clear what is forced or banned", on_click=page.draft.set, kwargs=nothing)
 

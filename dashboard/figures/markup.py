@@ -77,6 +77,22 @@ def _folded(caveats: Sequence[str], line_letters: int) -> str:
     )
 
 
+def checklist(rows: Iterable[Sequence[str]]) -> str:
+    """Each row has a topic, its state and what was found. Any state but "Done" asks for care."""
+    body = "".join(
+        f'<tr><th>{escape(topic)}</th><td><span class="nc-mark nc-'
+        f'{"good" if state == "Done" else "care"}">{escape(state)}</span></td>'
+        f"<td>{escape(text)}</td></tr>"
+        for topic, state, text in rows
+    )
+    return f'<table class="nc-table nc-checklist">{body}</table>'
+
+
+def signatures(labels: Iterable[str]) -> str:
+    lines = "".join(f"<span>{escape(label)}</span>" for label in labels)
+    return f'<div class="nc-signatures">{lines}</div>'
+
+
 def key(colour: str, form: str = "point", hollow: bool = False) -> str:
     paint = f"border:2px solid {colour}" if hollow else f"background:{colour}"
     return f'<i class="nc-key nc-{form}" style="{escape(paint)}"></i>'

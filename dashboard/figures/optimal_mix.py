@@ -21,6 +21,7 @@ from dashboard.figures.colours import (
 )
 from dashboard.figures.cost_curve import CostCurve, add_choices, mark_plan
 from dashboard.figures.maps import Layer, Map
+from dashboard.figures.reliability import AT_ONCE, sheet
 from dashboard.figures.view import Curve, View
 from engine.catalogue import study_named
 from engine.study.result import Result
@@ -69,7 +70,9 @@ def mix_map(result: Result, when: str = "after") -> Map:
     def new(kind: str, colour: str, size: float, hollow: bool = False) -> Layer:
         rows = bought[(bought.device == kind) & (when == "after")]
         worth = zip(rows.site, rows.profit_lost_without_eur, strict=True)
-        texts = [f"{DEVICE_WORDS[kind]} {site}\nAdds {money(eur)} of profit" for site, eur in worth]
+        texts = [
+            f"{DEVICE_WORDS[kind]} {site}\nAdds {money(eur)} of net value" for site, eur in worth
+        ]
         keys, legend = list(f"{kind}:" + rows.site), f"New {DEVICE_WORDS[kind].lower()}"
         return Layer(
             f"new-{kind}", rows, colour, size, legend, texts, keys, hollow=hollow, is_plan=True
@@ -83,6 +86,7 @@ def mix_map(result: Result, when: str = "after") -> Map:
         standing("Fault indicator", ORANGE, 3),
         standing("Intelligent substation", GREY, 7, hollow=True),
         standing("Open point", BLUE, 4, hollow=True),
+        standing("Fuse", GREY, 3),
         standing("Breaker", BLUE, 3.5),
         Layer("sources", sources, VIOLET, 7, "Source", list(sources.station)),
         new("cb", PLAN, 5),
@@ -132,11 +136,14 @@ def replay_chart(replay: Result) -> go.Figure:
 def value_chart(result: Result) -> go.Figure:
     rows = result.tables["value"]
     steps = {item: eur for item, eur in zip(rows["item"], rows.amount_eur, strict=True) if eur}
-    return waterfall(steps, "Profit", "EUR, valued today")
+    return waterfall(steps, "Net value", "EUR, valued today")
 
 
 def budget_chart(result: Result) -> go.Figure:
-    curve, figure = result.tables["budget_curve"], chart("Investment (EUR)", "Profit (EUR)")
+    curve, figure = (
+        result.tables["budget_curve"],
+        chart("Investment (EUR)", "Net value to customers (EUR)"),
+    )
     add_line(
         figure,
         curve.cost_eur,
@@ -193,13 +200,17 @@ def methods_chart(analysis: Result) -> go.Figure:
     pairs = zip(rows.share_of_best_pct, rows.simulations, strict=True)
     texts = [f"{pct:.1f}% in {large(n)} simulations" for pct, n in pairs]
     colours = [PLAN] + [BASELINE] * (len(rows) - 1)
-    return bars(rows.method, rows.share_of_best_pct, "Share of the best profit (%)", colours, texts)
+    return bars(
+        rows.method, rows.share_of_best_pct, "Share of the best net value (%)", colours, texts
+    )
 
 
 def cost_curve(result: Result, unlimited: Sequence[Result]) -> go.Figure:
     rows = unlimited[0].tables["budget_curve"]
-    figure = chart("Investment (EUR)", "Profit (EUR)")
-    budgets = ({**SEARCHED, "budget_eur": float(math.ceil(eur))} for eur in rows.cost_eur)
+    figure = chart("Investment (EUR)", "Net value to customers (EUR)")
+    budgets = (
+        {**SEARCHED, **AT_ONCE, "budget_eur": float(math.ceil(eur))} for eur in rows.cost_eur
+    )
     add_choices(figure, rows.cost_eur, rows.net_value_eur, "The best mix, thinned out", budgets)
     return mark_plan(figure, result.kpis["cost_eur"], result.kpis["profit_eur"])
 
@@ -209,17 +220,18 @@ VIEW = View(
         "What each budget earns",
         "the budget",
         cost_curve,
-        runs=lambda _: [{**SEARCHED, "budget_eur": None}],
+        runs=lambda _: [{**SEARCHED, **AT_ONCE, "budget_eur": None}],
     ),
     map=mix_map,
+    sheet=sheet,
     charts={
-        "Where the profit comes from": value_chart,
-        "Profit against budget": budget_chart,
+        "Where the value comes from": value_chart,
+        "Net value against budget": budget_chart,
         "Who waits longest": station_chart,
     },
     curves=(
         Curve(
-            "Profit against budget",
+            "Net value against budget",
             "budget_curve",
             "cost_eur",
             "net_value_eur",

@@ -11,6 +11,7 @@ from dashboard.figures.charts import add_line, add_marker, bars, chart, literal
 from dashboard.figures.colours import BASELINE, BLUE, FAINT, GREY, ORANGE, PLAN, RED, VIOLET, Scale
 from dashboard.figures.cost_curve import CostCurve, add_choices, mark_plan
 from dashboard.figures.maps import Layer, Map
+from dashboard.figures.reliability import AT_ONCE, sheet
 from dashboard.figures.view import Curve, View
 from engine.study.result import Result
 from engine.study.words import count, large, money, number
@@ -203,7 +204,10 @@ def cost_curve(result: Result, spending: Sequence[Result]) -> go.Figure:
     rows = spending[0].tables["spending"]
     best = rows[rows.curve == rows.curve.iloc[0]]
     figure = chart("Investment (EUR)", _SAIDI_AXIS).update_yaxes(rangemode="tozero")
-    budgets = ({"budget_eur": float(math.ceil(eur)), "objective": "saidi"} for eur in best.cost_eur)
+    budgets = (
+        {**AT_ONCE, "budget_eur": float(math.ceil(eur)), "objective": "saidi"}
+        for eur in best.cost_eur
+    )
     add_choices(figure, best.cost_eur, best.saidi_min, "Best plans", budgets, shape="hv")
     return mark_plan(figure, result.kpis["cost_eur"], result.kpis["saidi_after_min"])
 
@@ -219,6 +223,7 @@ VIEW = View(
         "What each budget buys", "the budget", cost_curve, "spending", _curve_runs
     ),
     map=outage_map,
+    sheet=sheet,
     charts={"What each budget buys": budget_chart, "The worst feeders": feeders_chart},
     curves=(
         Curve(

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.components import show
+from dashboard.components import reliability, show
 from dashboard.components.study_page import open_study
 from dashboard.figures import optimal_mix as figures
 from dashboard.figures.optimal_mix import SEARCHED
@@ -53,7 +53,8 @@ def own_mix() -> None:
 
 def shopping_list() -> None:
     show.table(page.result, "devices", "There is nothing to buy.")
-    show.chart(figures.value_chart(page.result), "Where the profit comes from")
+    reliability.next_steps(page)
+    show.chart(figures.value_chart(page.result), "Where the value comes from")
     st.subheader("Good alternatives")
     if found := page.analysis("alternatives", **this_mix):
         show.quiet(found.verdict)
@@ -78,7 +79,7 @@ def replay() -> None:
         step = st.number_input(
             "Step", 1, len(steps), key=f"step-{line}-{case}-{len(steps)}", width=160
         )
-        show.text(f"Minute {steps.minute[step]}: {steps.action[step]}.")
+        show.text(f"Minute {steps.minute[step]:g}: {steps.action[step]}.")
         page.map(
             figures.step_map(page.result, found, case, step),
             f"replay-{line}",
@@ -95,7 +96,7 @@ def replay() -> None:
 def budget() -> None:
     left, right = st.columns(2)
     with left:
-        show.chart(figures.budget_chart(page.result), "Profit against budget")
+        show.chart(figures.budget_chart(page.result), "Net value against budget")
     with right:
         show.chart(figures.minutes_chart(page.result), "Outage against budget")
     show.quiet("The curves thin this mix out. A search under a smaller budget may earn more.")
@@ -138,13 +139,11 @@ with page.first_screen(
     details=partial(steer, clicked) if clicked else None,
 ):
     own_mix()
-    show.quiet(
-        "Here a crew finds and isolates each fault. The Outage minutes study lets all customers "
-        "wait equally long, so its minutes and euros differ, and cannot be set against these."
-    )
+reliability.models(page)
 
 tabs = {
     "Shopping list": shopping_list,
+    **reliability.tabs(page),
     "Fault replay": replay,
     "Budget": budget,
     "Who gains": who_gains,

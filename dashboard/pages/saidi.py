@@ -4,8 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.components import show
-from dashboard.components.built import save_built
+from dashboard.components import reliability, show
 from dashboard.components.steering import clear_choices, force_or_ban
 from dashboard.components.study_page import open_study
 from dashboard.figures import saidi as figures
@@ -37,9 +36,13 @@ def options() -> None:
 
 def work_list() -> None:
     show.table(page.result, "actions", "There is nothing to do.")
-    show.quiet("Each saving follows the rows above. A move may lose minutes to let breakers gain.")
+    show.quiet(
+        "Follow the steps in order. A move closes one switch before it opens another, so the two "
+        "feeders run in parallel in between. Each saving follows the rows above, and a move may "
+        "lose minutes to let breakers gain."
+    )
     show.table(page.result, "bill", "")
-    save_built(page)
+    reliability.next_steps(page)
 
 
 def feeders() -> None:
@@ -48,11 +51,9 @@ def feeders() -> None:
 
 
 def indices() -> None:
-    if found := page.analysis("", outage_model="switching"):
-        show.quiet("With fuses, disconnectors, back-feeds, and switching and repair times.")
-        show.small_frame(figures.index_table(found))
-        show.bullets(found.warnings)
-        show.table(found, "indices")
+    show.small_frame(figures.index_table(page.result))
+    show.quiet("Under the chosen outage model. Regulators mostly use switching and repair times.")
+    show.table(page.result, "indices")
 
 
 def methods() -> None:
@@ -75,10 +76,12 @@ with page.first_screen(
     details=partial(selected_line, line) if line else None,
 ):
     clear_choices(page)
+reliability.models(page)
 
 page.tabs(
     {
         "Work list": work_list,
+        **reliability.tabs(page),
         "Budget curve": budget,
         "Options": options,
         "Worst feeders": feeders,

@@ -30,6 +30,7 @@ def stations(net: Any, names: pd.Series) -> pd.DataFrame:
             "source_voltage_pu": 1 / (1 + trafo.tap_pos * trafo.tap_step_percent / 100),
             "source_r_ohm": trafo.vkr_percent / 100 * base_ohm,
             "source_x_ohm": reactance_pct / 100 * base_ohm,
+            "source_capacity_kva": 1000 * trafo.sn_mva,
             "lon": shapely.get_x(points),
             "lat": shapely.get_y(points),
         },
@@ -43,6 +44,7 @@ def lines(net: Any, names: pd.Series) -> pd.DataFrame:
     for side in ("from", "to"):
         table[side] = line[f"{side}_bus"].map(names)
     table["length_km"] = line.length_km
+    table["line_type"] = line.type.map({"cs": "cable", "ol": "overhead"})
     for column in ("r_ohm", "x_ohm", "c_nf"):
         table[column] = line[f"{column}_per_km"] * line.length_km
     table["capacity_kva"] = (

@@ -1,7 +1,7 @@
 """Declarations of input tables. Readers, templates and the reference pages derive from these."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import pandas as pd
@@ -46,11 +46,12 @@ class Tables:
 
     Only the columns that the user gave are present. An empty or unreadable cell is "" in a text
     column and NaN in any other; flags are 0.0 or 1.0. All geometry is in `crs`, or in plain
-    metres if that is None.
+    metres if that is None. `row_numbers` has each row's place in the file, where one was read.
     """
 
     frames: Mapping[str, pd.DataFrame]
     crs: str | None = None
+    row_numbers: Mapping[str, Any] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,21 @@ def parse_times(texts: Texts) -> tuple[pd.Series, bool]:
     return best, faults[0] == faults[1] and not readings[0].equals(readings[1])
 
 
+def parse_moments(texts: Texts) -> tuple[pd.Series, bool]:
+    """Times at no even steps, NaT where empty; and whether they could be month first as well."""
+    moments = pd.Series(pd.NaT, range(len(texts)), "datetime64[ns]")
+    given = texts != ""
+    if not given.any():
+        return moments, False
+    best = other = _parse(pd.Series(texts[given]), True)
+    if not re.match(r"\d{4}", texts[given][0]):
+        other = _parse(pd.Series(texts[given]), False)
+    unread = best.isna().sum(), other.isna().sum()
+    chosen = other if unread[1] < unread[0] else best
+    moments[given] = chosen.where(chosen.dt.year.between(1900, 2200)).to_numpy("datetime64[ns]")
+    return moments, unread[0] == unread[1] and not best.equals(other)
+
+
 def step_minutes(times: pd.Series) -> float:
     steps = _steps(times)
     return float(steps.mode()[0]) if len(steps) else 0.0

@@ -51,6 +51,8 @@ def address(row_number: int, column: int) -> str:
 
 
 def as_text(cells: np.ndarray) -> Texts:
+    if cells.dtype.kind == "M":  # as a list, these would be nanoseconds
+        cells = cells.astype("datetime64[s]")
     texts = [cell.strip() if type(cell) is str else _text(cell) for cell in cells.tolist()]
     return np.array(texts, dtype=object)
 

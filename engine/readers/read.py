@@ -63,6 +63,7 @@ def read_raw(
         if raw.headings or raw.refusal:
             findings.unused(described(raw))
     frames, stated, complete = {}, {}, True
+    row_numbers = {}
     for spec in kind.tables:
         frame = None
         if spec.name in chosen:
@@ -84,6 +85,7 @@ def read_raw(
                 frame, stated[spec.name] = read_geometry(
                     spec, frame, chosen[spec.name].crs, findings
                 )
+            row_numbers[spec.name] = frame.index.to_numpy()
             frames[spec.name] = frame.reset_index(drop=True)
         placed = spec.name in frames and (
             not spec.geometry_required or "geometry" in frames[spec.name]
@@ -94,7 +96,7 @@ def read_raw(
 
     before = len(findings.problems)
     crs = in_one_crs(frames, stated, options.crs and checked_crs(options.crs), findings)
-    tables = Tables(frames, crs)
+    tables = Tables(frames, crs, row_numbers)
     complete &= len(findings.problems) == before
     if not complete:
         return Reading(None, tuple(findings.problems), tables, chosen, unused)

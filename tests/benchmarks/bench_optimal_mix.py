@@ -1,13 +1,12 @@
 import time
 
 import engine
-from engine.power.optimal_mix.checker import losses
 from engine.power.optimal_mix.params import MixParams
-from engine.power.shared.crew import Graph
-from engine.power.shared.equipment import Equipment
+from engine.power.shared.reliability.outages import evaluate
 from engine.study.progress import Progress
 from tests.benchmarks.long_feeder import long_feeder
 from tests.benchmarks.processor_time import released, timed_runs
+from tests.engine.power.optimal_mix.grids import oberrhein_as_in_the_prototype
 
 TITLE = "Optimal Mix"
 STUDY = "optimal-mix"
@@ -46,13 +45,14 @@ def simulators(report):
     what = "1.27 million fault simulations at that rate"
     report.figure(what, f"{total_s:.1f} s", "about 10 s", total_s <= 10)
     grid, started = engine.load(STUDY, SYNTHETIC).network, time.process_time()
-    losses(Graph(grid), MixParams(), Equipment.of(grid), Progress())
+    evaluate(grid, MixParams().model("crew"), Progress())
     plain = (time.process_time() - started) / grid.lines
     report.figure("The same fault in the checker's plain simulator", f"{1e6 * plain:.0f} µs")
 
 
 def whole_runs(report):
-    cases = [(None, {}, 1), (None, {"budget_eur": 500_000}, 1), (SYNTHETIC, {}, 1)]
+    plain = dict(oberrhein_as_in_the_prototype().tables.frames)
+    cases = [(plain, {}, 1), (plain, {"budget_eur": 500_000}, 1), (SYNTHETIC, {}, 1)]
     now, then = timed_runs(STUDY, cases), released(timed_runs, STUDY, cases)
 
     def figures(run):
@@ -108,6 +108,8 @@ def run(report):
     for part in (whole_runs, simulators, toggling, time_limit):
         part(report)
     report.note(
+        "The first rows and the speed take Oberrhein as release 1.0 saw it: all cable, with a "
+        "disconnector at every line end and no breaker sites on ties. "
         "Times are processor time, summed over both cores, unless a row says otherwise. A run "
         "includes the checker, the AC check and all tables, but no reading of data and no "
         "compilation. [A sweep of budgets](optimal_mix_budgets.md) and "

@@ -7,11 +7,12 @@ import pandas as pd
 
 from engine.networks.arrays import Flags, Floats, Ints, flags, look_up, numbers, texts
 from engine.networks.grid.checks import check_radial
+from engine.networks.grid.log import read_log
 from engine.networks.grid.model import Grid
 from engine.networks.grid.schematic import schematic_positions
-from engine.networks.grid.sites import read_candidates, read_guards
+from engine.networks.grid.sites import read_candidates, read_guards, read_works
 from engine.networks.grid.split import by_substation
-from engine.networks.grid.tables import CANDIDATES, GUARDS, LINES, STATIONS
+from engine.networks.grid.tables import CANDIDATES, GUARDS, LINES, OUTAGES, RECENT_WORKS, STATIONS
 from engine.networks.grid.tree import orient
 from engine.networks.schema import Kind, Tables
 from engine.networks.space import positions_m
@@ -20,6 +21,7 @@ from engine.problems import Findings, listing, share
 FAILURES_PER_KM_YEAR = 0.02
 KVA_PER_CUSTOMER = 1.2
 POWER_FACTOR = 0.95
+_OVERHEAD = ("overhead", "overhead line", "ohl", "ol", "freileitung", "bovengronds", "luchtlijn")
 
 
 def build(tables: Tables, findings: Findings) -> Grid | None:
@@ -42,6 +44,7 @@ def build(tables: Tables, findings: Findings) -> Grid | None:
     if xy_m is None:
         xy_m = schematic_positions(orient(source, end_station, is_open), len(stations), end_station)
 
+    overhead = np.array([kind.lower() in _OVERHEAD for kind in texts(lines, "line_type")])
     grid = Grid(
         station_ids=station_ids,
         source=source,
@@ -57,6 +60,7 @@ def build(tables: Tables, findings: Findings) -> Grid | None:
         source_voltage_pu=numbers(stations, "source_voltage_pu", 1),
         source_r_ohm=numbers(stations, "source_r_ohm", 0),
         source_x_ohm=numbers(stations, "source_x_ohm", 0),
+        source_capacity_kva=numbers(stations, "source_capacity_kva"),
         xy_m=xy_m,
         line_ids=texts(lines, "id"),
         line_type=texts(lines, "line_type"),
@@ -70,7 +74,8 @@ def build(tables: Tables, findings: Findings) -> Grid | None:
         switch_hours=numbers(lines, "switch_hours"),
         outage_minutes=numbers(lines, "outage_minutes"),
         breaker_cost_eur=numbers(lines, "breaker_cost_eur"),
-        scg_allowed=flags(lines, "scg_allowed", True),
+        scg_allowed=numbers(lines, "scg_allowed", ~overhead) != 0,
+        scg_installed=flags(lines, "scg_installed"),
         given_routes=routes,
         end_station=end_station,
         breaker=_breakers(lines, source[end_station], findings),
@@ -81,6 +86,8 @@ def build(tables: Tables, findings: Findings) -> Grid | None:
         knows_switches="switch_from" in lines or "switch_to" in lines,
         guards=(),
         candidates=None,
+        log=None,
+        recent_works=(),
         space=space,
     )
     if "guards" in tables.frames:
@@ -89,7 +96,16 @@ def build(tables: Tables, findings: Findings) -> Grid | None:
         sites = read_candidates(tables.frames["candidates"], grid, findings)
         grid = replace(grid, candidates=sites)
     check_radial(grid, findings)
-    return grid
+    return _with_log(grid, tables, findings) if "outages" in tables.frames else grid
+
+
+def _with_log(grid: Grid, tables: Tables, findings: Findings) -> Grid:
+    frame = tables.frames["outages"]
+    rows = tables.row_numbers.get("outages", 2 + np.arange(len(frame)))
+    leaves_source = grid.source[grid.end_station[::2]] | grid.source[grid.end_station[1::2]]
+    log = read_log(frame, rows, grid.line_ids, leaves_source, grid.voltage_kv, findings)
+    works = read_works(tables.frames.get("recent_works", pd.DataFrame()), grid, findings)
+    return replace(grid, log=log, recent_works=works)
 
 
 def _doubt_lengths(lines: pd.DataFrame, ends_m: Floats, findings: Findings) -> None:
@@ -215,5 +231,9 @@ def _active_and_reactive(
 
 
 KIND = Kind(
-    "grid", "Medium-voltage grid", (STATIONS, LINES, CANDIDATES, GUARDS), build, by_substation
+    "grid",
+    "Medium-voltage grid",
+    (STATIONS, LINES, CANDIDATES, GUARDS, OUTAGES, RECENT_WORKS),
+    build,
+    by_substation,
 )

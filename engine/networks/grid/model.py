@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from engine.networks.arrays import Flags, Floats, Ints, Texts, freeze
+from engine.networks.grid.log import OutageLog
 from engine.networks.grid.tree import Tree, orient
 from engine.networks.space import Shapes, Space
 
@@ -18,6 +19,20 @@ class Candidate:
     device: str  # cb, scg or iss
     at: tuple[int, ...]  # cb: a line end; scg: two stations; iss: a station
     cost_eur: float  # NaN: the study's price
+
+
+@dataclass(frozen=True)
+class Action:
+    """One step of a plan."""
+
+    kind: str  # a device (cb, scg or iss) to build, or else open or close
+    at: tuple[int, ...]  # scg: two stations; iss: a station; any other: a line end
+
+    def site(self, grid: "Grid") -> str:
+        """As the user writes it."""
+        if self.kind in ("scg", "iss"):
+            return "-".join(grid.station_ids[list(self.at)])
+        return grid.end_name(self.at[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +57,7 @@ class Grid:
     source_voltage_pu: Floats
     source_r_ohm: Floats
     source_x_ohm: Floats
+    source_capacity_kva: Floats
     xy_m: Floats
     # Per line
     line_ids: Texts
@@ -57,6 +73,7 @@ class Grid:
     outage_minutes: Floats
     breaker_cost_eur: Floats
     scg_allowed: Flags
+    scg_installed: Flags  # besides the lines that `guards` cover
     given_routes: Shapes  # None where a line has no route of its own
     # Per line end
     end_station: Ints
@@ -69,6 +86,8 @@ class Grid:
     knows_switches: bool  # whether the data says where disconnectors are
     guards: tuple[tuple[int, int], ...]  # existing cable guards, by their two stations
     candidates: tuple[Candidate, ...] | None  # None: the study chooses the sites
+    log: OutageLog | None
+    recent_works: tuple[Action, ...]  # part of this grid, but not of the one that the log tells of
     space: Space
 
     def __post_init__(self) -> None:
@@ -89,6 +108,22 @@ class Grid:
 
     def tree_with(self, is_open: Flags) -> Tree:
         return orient(self.source, self.end_station, is_open)
+
+    @cached_property
+    def switchgear(self) -> Flags:
+        """The line ends that can be opened. Without switch columns, that is all of them."""
+        return self.breaker | self.fuse | self.switch | self.is_open | (not self.knows_switches)
+
+    @cached_property
+    def feeder_of_line(self) -> Ints:
+        """For each line, the first line of its feeder."""
+        is_head = np.zeros(self.tree.root + 1, bool)
+        is_head[self.stations : -1] = self.source[self.tree.parent[self.stations : -1]]
+        return self.tree.nearest_above(is_head)[self.stations : -1] - self.stations
+
+    @cached_property
+    def station_by_name(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.station_ids)}
 
     def end_name(self, end: int) -> str:
         """A line end as the user writes it: `line@station`."""

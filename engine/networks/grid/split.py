@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from engine.networks.arrays import numbers, texts
-from engine.networks.grid.model import Grid
+from engine.networks.grid.model import Action, Grid
+from engine.networks.grid.works import candidates_table, works_table
 from engine.networks.schema import Tables
 
 # What a station of another substation keeps when it stands in as the far end of a tie.
@@ -32,6 +33,9 @@ def by_substation(tables: Tables, grid: Grid) -> dict[str, Tables]:
         "lines": lines.groupby(of_line),
     }
     sites = _sites(grid, of_station, of_line)
+    if grid.log and not grid.log.problems and not _has_moved(grid):
+        part = np.where(grid.log.line >= 0, of_line[grid.log.line], -1)
+        sites["outages"] = tables.frames["outages"].assign(part=part)
     parts = {}
     for head in np.unique(of_line).tolist():
         frames = {name: group.get_group(head) for name, group in groups.items()}
@@ -67,20 +71,23 @@ def _sites(grid: Grid, of_station: np.ndarray, of_line: np.ndarray) -> dict[str,
             if of_station[a] == of_station[b]
         ]
         found["guards"] = pd.DataFrame(rows, columns=["from", "to", "part"])
+
+    def owner(action: Action) -> int:
+        """The substation; -1 for a site that lies between two."""
+        at = action.at[0]
+        owners = {of_station[station] for station in action.at if action.kind in ("scg", "iss")}
+        owners = owners or {of_line[at // 2], of_station[grid.end_station[at]]}
+        return int(owners.pop()) if len(owners) == 1 else -1
+
     if grid.candidates is not None:
-        sites = []
-        for site in grid.candidates:
-            at = site.at[0]
-            if site.device == "cb":
-                owners = {of_line[at // 2], of_station[grid.end_station[at]]}
-                place = (grid.end_name(at), "", "")
-            else:
-                owners = {of_station[station] for station in site.at}
-                place = (
-                    (ids[at], "", "") if site.device == "iss" else ("", ids[at], ids[site.at[1]])
-                )
-            if len(owners) == 1:
-                sites.append((site.device, *place, site.cost_eur, owners.pop()))
-        columns = ["device", "site", "from", "to", "cost_eur", "part"]
-        found["candidates"] = pd.DataFrame(sites, columns=columns)
+        parts = [owner(Action(site.device, site.at)) for site in grid.candidates]
+        found["candidates"] = candidates_table(grid, grid.candidates).assign(part=parts)
+    if grid.recent_works and not _has_moved(grid):
+        parts = list(map(owner, grid.recent_works))
+        found["recent_works"] = works_table(grid, grid.recent_works).assign(part=parts)
     return found
+
+
+def _has_moved(grid: Grid) -> bool:
+    """Whether open points have moved since the log, which then tells of other substations."""
+    return any(action.kind == "open" for action in grid.recent_works)

@@ -31,6 +31,7 @@ STATIONS = TableSpec(
         Column("source_voltage_pu", "number", "A source's set voltage", minimum=0.5, maximum=1.5),
         _amount("source_r_ohm", "Resistance of a source's transformers, on the grid's side"),
         _amount("source_x_ohm", "Reactance of a source's transformers, on the grid's side"),
+        _amount("source_capacity_kva", "Rating of a source's transformers"),
     ),
     geometry="point",
 )
@@ -59,7 +60,10 @@ LINES = TableSpec(
         _amount("switch_hours", "Time to isolate a fault and switch back"),
         _amount("outage_minutes", "Mean length of an outage that it causes"),
         _amount("breaker_cost_eur", "Price of a new breaker on it"),
-        Column("scg_allowed", "flag", "Whether a cable guard may cover it (default: yes)"),
+        Column(
+            "scg_allowed", "flag", "Whether a cable guard may cover it (default: unless overhead)"
+        ),
+        Column("scg_installed", "flag", "Whether one covers it already, besides those in `guards`"),
     ),
     geometry="line",
 )
@@ -83,6 +87,43 @@ GUARDS = TableSpec(
     (
         Column("from", "text", "The station at one end", required=True),
         Column("to", "text", "The station at the other end", required=True),
+    ),
+    required=False,
+)
+
+OUTAGES = TableSpec(
+    "outages",
+    "The outage log, for calibration. A row needs `start`, `minutes`, `customers` and a place",
+    (
+        Column("event", "text", "Rows of one event are the stages in which a fault was restored"),
+        Column("start", "text", "Date and time, as in 2025-01-31 18:15"),
+        Column("line", "text", "The faulty line"),
+        Column("feeder", "text", "The first line of its feeder, if the line is not known"),
+        Column("minutes", "number", "How long these customers were without power"),
+        Column("end", "text", "When they were back, in place of `minutes`"),
+        Column("customers", "number", "How many were restored at this stage"),
+        Column("excluded", "flag", "Whether to leave the event out, such as in a storm"),
+        Column("planned", "flag", "Whether it was planned work, which is left out"),
+        Column("voltage_kv", "number", "The fault's level. Other levels are left out"),
+        Column("simulated", "flag", "Whether the row is made up, which each result then says"),
+    ),
+    required=False,
+)
+
+RECENT_WORKS = TableSpec(
+    "recent_works",
+    "What was built since the outage log, in order. Calibration takes the grid without it",
+    (
+        Column(
+            "action",
+            "text",
+            "What was done",
+            required=True,
+            choices=("cb", "scg", "iss", "open", "close"),
+        ),
+        Column("site", "text", "As for `candidates`; `line@station` to open or close"),
+        Column("from", "text", "A cable guard's first station, in place of `site`"),
+        Column("to", "text", "A cable guard's last station"),
     ),
     required=False,
 )

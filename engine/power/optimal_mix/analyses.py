@@ -4,10 +4,10 @@ import pandas as pd
 
 from engine.networks.grid.model import Grid
 from engine.power.optimal_mix import local_search
-from engine.power.optimal_mix.evaluator import Current, Evaluator, Mix
+from engine.power.optimal_mix.evaluator import Current, Evaluator, Mix, Valuer
 from engine.power.optimal_mix.methods import find_mix
 from engine.power.optimal_mix.params import MixParams
-from engine.power.shared.equipment import DEVICE_WORDS
+from engine.power.shared.reliability.equipment import DEVICE_WORDS
 from engine.study.progress import Progress
 from engine.study.result import Outcome
 
@@ -16,8 +16,10 @@ _ALTERNATIVES = 6
 
 def alternatives(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
     evaluator = Evaluator(grid, params, progress)
-    current = Current(evaluator, find_mix(evaluator, progress).mix)
-    mix, profit = current.mix, evaluator.profit(current.mix)
+    mix = find_mix(evaluator, progress).mix
+    if params.outage_model != "crew":
+        evaluator = Valuer(grid, params, progress)
+    current, profit = Current(evaluator, mix), evaluator.profit(mix)
     near = [
         flips
         for route in range(len(evaluator.routes))
@@ -47,5 +49,5 @@ def alternatives(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
     table = pd.DataFrame(
         rows, columns=["leave_out", "put_in", "cost_eur", "profit_eur", "profit_lost_eur"]
     )
-    verdict = "The changes of one device that cost the least profit, should a site prove awkward."
+    verdict = "The changes of one device that cost the least value, should a site prove awkward."
     return Outcome(status="evaluated", verdict=verdict, tables={"alternatives": table})

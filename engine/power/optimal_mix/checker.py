@@ -1,53 +1,50 @@
-"""Checks a mix by playing out every fault with the plain simulator, today and with the mix."""
+"""Checks a mix by playing out every fault with the plain evaluator, today and with the mix."""
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from engine.networks.arrays import Floats
+from engine.networks.grid.checks import series_problems
 from engine.networks.grid.model import Grid
-from engine.power.optimal_mix.inputs import candidates, own_names, times_of
+from engine.networks.grid.works import guarded_lines, with_plan
+from engine.power.optimal_mix.inputs import candidates, own_names
 from engine.power.optimal_mix.params import MixParams
-from engine.power.shared.crew import Graph, Outage
-from engine.power.shared.equipment import Device, Equipment
+from engine.power.shared.reliability.basis import basis_of
+from engine.power.shared.reliability.equipment import Device
+from engine.power.shared.reliability.phasing import overspending
 from engine.study.check import Audit, wrong_columns
 from engine.study.contract import ResultTables
 from engine.study.progress import Progress
 from engine.tolerance import agree
 
 
-class Losses(NamedTuple):
-    """A year's expected outage."""
-
-    line_cml: Floats  # the customer minutes lost by the faults on each line
-    station_min: Floats
-
-
-# With the settings that they hold for. A click on the map then checks only the new mix.
-_LAST_LOSSES_TODAY: WeakKeyDictionary[Grid, tuple[object, Losses]] = WeakKeyDictionary()
-
-
-def check(grid: Grid, params: MixParams, tables: ResultTables, progress: Progress) -> Audit:
+def check(given: Grid, params: MixParams, tables: ResultTables, progress: Progress) -> Audit:
+    progress.check()
+    basis, params = basis_of(given, params), params.with_total_budget()
+    grid, rows = basis.grid, tables["devices"]
     offered = {device.name: device for device in candidates(grid, params)}
-    rows = tables["devices"]
     names = [f"{kind}:{site}" for kind, site in zip(rows.device, rows.site, strict=True)]
     if unknown := [name for name in names if name not in offered]:
         return Audit(faults=[f"{name} is no candidate" for name in unknown])
     mix = [offered[name] for name in names]
-    today, planned = Equipment.of(grid), Equipment.of(grid, mix)
-    if faults := list(_broken_limits(grid, params, mix, planned)):
+    plan, prices = [one.action for one in mix], np.array([one.cost_eur for one in mix])
+    planned = with_plan(grid, plan)
+    faults = [
+        *_broken_limits(planned, params, mix),
+        *overspending(rows.year.to_numpy(), prices, params),
+    ]
+    if faults:
         return Audit(faults=faults)
 
-    graph = Graph(grid)
-    before = _losses_today(graph, params, progress.part(0, 0.6))
-    after = losses(graph, params, planned, progress.part(0.6, 1)) if mix else before
-    cml_before, cml_after = before.line_cml.sum(), after.line_cml.sum()
+    before = basis.outages([], params.outage_model, progress.part(0, 0.6))
+    after = basis.outages(plan, params.outage_model, progress.part(0.6, 1))
+    cml_before, cml_after = before.cml, after.cml
     cost_eur = sum(device.cost_eur for device in mix)
-    yearly_eur = params.cml_value_eur * (cml_before - cml_after)
-    spared = _superfluous(graph, planned) - _superfluous(graph, today)
+    yearly_eur = params.yearly_value_eur(
+        cml_before - cml_after, before.interruptions - after.interruptions
+    )
+    spared = _superfluous(planned) - _superfluous(grid)
     profit_eur = params.present_value_factor * yearly_eur + params.cfpi_credit_eur * spared
     profit_eur -= cost_eur
     kinds = Counter(device.kind for device in mix)
@@ -82,38 +79,11 @@ def check(grid: Grid, params: MixParams, tables: ResultTables, progress: Progres
     )
 
 
-def losses(graph: Graph, params: MixParams, equipment: Equipment, progress: Progress) -> Losses:
-    grid, times = graph.grid, times_of(params)
-    line_cml = np.zeros(grid.lines)
-    vertex_min = [0.0] * (grid.stations + grid.lines)
-    for line, rate in enumerate(grid.failures_per_year.tolist()):
-        progress.update(line / grid.lines)
-        if grid.stations + line in equipment.guarded:
-            rate *= 1 - params.guard_prevention_pct / 100
-        outage = Outage(graph, equipment, times, grid.stations + line)
-        line_cml[line] = rate * outage.customer_minutes
-        for vertex, minutes in outage.minutes.items():
-            vertex_min[vertex] += rate * minutes
-    return Losses(line_cml, np.array(vertex_min[: grid.stations]))
-
-
-def _losses_today(graph: Graph, params: MixParams, progress: Progress) -> Losses:
-    settings = times_of(params), params.guard_prevention_pct
-    known = _LAST_LOSSES_TODAY.get(graph.grid)
-    if known is None or known[0] != settings:
-        known = settings, losses(graph, params, Equipment.of(graph.grid), progress)
-        _LAST_LOSSES_TODAY[graph.grid] = known
-    return known[1]
-
-
-def _broken_limits(
-    grid: Grid, params: MixParams, mix: list[Device], planned: Equipment
-) -> Iterator[str]:
+def _broken_limits(planned: Grid, params: MixParams, mix: list[Device]) -> Iterator[str]:
     names = {device.name for device in mix}
     if len(names) < len(mix):
         yield "a device is bought twice"
-    has_breaker = np.isin(grid.tree.end, list(planned.breakers))
-    if grid.tree.sum_above(has_breaker.astype(float)).max() > params.max_series:
+    if series_problems(planned, params.max_series):
         yield "too many breakers are in series"
     cost_eur = sum(device.cost_eur for device in mix)
     if params.method == "own":
@@ -123,13 +93,9 @@ def _broken_limits(
         yield "the mix is over budget"
 
 
-def _superfluous(graph: Graph, equipment: Equipment) -> int:
+def _superfluous(grid: Grid) -> int:
     """The communicating fault indicators at remote stations and on guarded lines."""
-    return sum(
-        graph.station_of[terminal] in equipment.remote
-        or graph.line_of(terminal) in equipment.guarded
-        for terminal in graph.cfpi
-    )
+    return int((grid.cfpi & (grid.remote[grid.end_station] | guarded_lines(grid).repeat(2))).sum())
 
 
 def _wrong_totals(tables: ResultTables, kpis: dict[str, float]) -> Iterator[str]:

@@ -1,8 +1,10 @@
 """What the columns of the study's tables mean."""
 
+from engine.power.shared.reliability.columns import SHARED, YEAR
 from engine.study.columns import EVERY_TABLE
 
 MEANINGS = {
+    **SHARED,
     EVERY_TABLE: {
         "device": (
             "`cb` for a circuit breaker, `scg` for a cable guard, `iss` for an intelligent "
@@ -14,13 +16,14 @@ MEANINGS = {
         "line": "The line's id",
         "station": "The station's id",
         "cml": "The customer minutes that its faults cost a year",
-        "profit_eur": "The present value of the benefits, less the costs",
+        "profit_eur": "The present value to customers and of spared indicators, less the costs",
         "case": "Today, or with the mix",
         "step": "The number of the step",
         "simulations": "How many faults were simulated",
     },
     "devices": {
         "profit_lost_without_eur": "The profit that is lost if this device alone is left out",
+        "year": YEAR,
     },
     "routes": {
         "lines": "The number of its lines",

@@ -13,11 +13,12 @@ from itertools import combinations
 import numpy as np
 
 from engine.networks.arrays import Floats, Ints
-from engine.networks.grid.model import Grid
+from engine.networks.grid.model import Action, Grid
 from engine.power.optimal_mix import kernels
-from engine.power.optimal_mix.inputs import candidates, times_of
+from engine.power.optimal_mix.inputs import candidates
 from engine.power.optimal_mix.params import MixParams
 from engine.power.optimal_mix.routes import cut_into_routes
+from engine.power.shared.reliability.basis import basis_of
 from engine.study.progress import Progress
 
 Mix = frozenset[int]  # indices of devices
@@ -44,23 +45,30 @@ class Evaluator:
     """Threads may share it as long as each keeps to routes of its own."""
 
     def __init__(self, grid: Grid, params: MixParams, progress: Progress) -> None:
-        self.grid, self.params, self.progress = grid, params, progress
-        self.devices = candidates(grid, params)
-        self.routes = cut_into_routes(grid, self.devices)
+        self.basis = basis_of(grid, params)
+        self.grid, self.params, self.progress = (
+            self.basis.grid,
+            params.with_total_budget(),
+            progress,
+        )
+        model = self.basis.model("crew", progress.silent())
+        self.devices = candidates(self.grid, params)
+        self.routes = cut_into_routes(self.grid, self.devices, model)
         self.work = [kernels.work_for(route.arrays) for route in self.routes]
-        times = times_of(params)
+        times, factor = model.times, model.duration_factor
         self.terms = kernels.Terms(
-            remote=float(times.remote),
-            arrival=float(times.arrival),
-            visit=float(times.visit),
-            generator=float(times.generator),
+            remote=factor * times.remote,
+            arrival=factor * times.arrival,
+            visit=factor * times.visit,
+            generator=factor * times.generator,
             minute_eur=float(params.cml_value_eur * params.present_value_factor),
-            unprevented=1 - params.guard_prevention_pct / 100,
+            interruption_eur=float(params.interruption_value_eur * params.present_value_factor),
+            unprevented=model.unprevented,
             credit_eur=float(params.cfpi_credit_eur),
             cost_weight=1.0,
             max_series=params.max_series,
         )
-        self.budget_eur = math.inf if params.budget_eur is None else params.budget_eur
+        self.budget_eur = math.inf if self.params.budget_eur is None else self.params.budget_eur
 
         # Per route: the devices that bear on it, and those of them that bear on another too.
         self.bearing = [frozenset(route.devices.tolist()) for route in self.routes]
@@ -131,6 +139,16 @@ class Evaluator:
             self._simulate(route, mix & bearing)
         return int(sum(work.counts[kernels.SPARED_INDICATORS] for work in self.work))
 
+    def most_outage_eur(self, route: int, mix: Mix) -> float:
+        """No less than what the route's outage costs under this mix."""
+        arrays = self.routes[route].arrays
+        interruptions = arrays.rate[: arrays.own].sum() * arrays.customers[: arrays.own].sum()
+        minutes_eur = self.terms.minute_eur * self.minutes(route, mix)
+        return float(minutes_eur + self.terms.interruption_eur * interruptions)
+
+    def actions(self, mix: Iterable[int]) -> list[Action]:
+        return [self.devices[device].action for device in sorted(mix)]
+
     def most_credit_eur(self, route: int) -> float:
         """What sparing every fault indicator of the route would save."""
         arrays = self.routes[route].arrays
@@ -143,6 +161,27 @@ class Evaluator:
         return self.today_eur - sum(
             self.total_eur(r, mix & own) for r, own in enumerate(self.bearing)
         )
+
+
+class Valuer(Evaluator):
+    """Values mixes under the chosen model without a crew, which no search uses."""
+
+    def _simulate(self, route: int, mix: Mix) -> float:
+        arrays, work, terms = self.routes[route].arrays, self.work[route], self.terms
+        # The kernel gives up at once, having counted the breakers in series and the indicators.
+        total, minutes = kernels.evaluate(arrays, work, terms, self.state(route, mix), -math.inf)
+        if total < math.inf:
+            vertices, stations = self.routes[route].vertices, self.grid.stations
+            lines = vertices[vertices >= stations] - stations
+            outages = self.basis.outages_on(lines, self.actions(mix), self.params.outage_model)
+            work.fault_cml[:] = np.pad(outages.line_cml, (stations, 0))[vertices]
+            work.outage[:] = np.pad(outages.station_min, (0, self.grid.lines))[vertices]
+            minutes = outages.cml
+            total = terms.minute_eur * minutes + terms.interruption_eur * outages.interruptions
+            total += self.cost(mix & self.routes[route].owned)
+            total -= terms.credit_eur * work.counts[kernels.SPARED_INDICATORS]
+        self.totals_eur[route][mix], self._minutes[route][mix] = total, minutes
+        return total
 
 
 class Current:

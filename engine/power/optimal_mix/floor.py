@@ -26,6 +26,7 @@ class Floor:
             remote=route.remote.copy(),
             below=np.zeros((floor_kernels.BELOW_ROWS, own)),
             floor=np.zeros(self.cells),
+            cut_off=np.zeros(self.cells),
             has_breaker=np.zeros(own, bool),
             breaker_eur=np.zeros(own),
             breaker_device=np.zeros(own, np.int64),
@@ -81,7 +82,8 @@ def _shape(route: Route, max_series: int) -> Shape:
     )
 
     device_vertex = route.vertices[route.first_vertex[:-1]]
-    is_site = route.breaker[:own] | np.isin(vertices, device_vertex[route.kind == CB])
+    fuse = (route.fuse & ~route.breaker)[:own]
+    is_site = route.breaker[:own] | fuse | np.isin(vertices, device_vertex[route.kind == CB])
     row = trees.sum_above(parent, vertices, is_site.astype(np.int64)).astype(np.int64) - 1
     first_cell = np.append(0, np.cumsum(row + 1))
     stretches, shares = _stretches(route, _MOST_TABLE_ENTRIES // (first_cell[-1] * max_series))
@@ -91,10 +93,13 @@ def _shape(route: Route, max_series: int) -> Shape:
         is_line=is_line.copy(),
         station_above=np.where(is_line, route.parent[:own], vertices),
         rate=route.rate,
+        repair=route.repair,
         customers_below=customers_below,
         load_below=load_below,
         customers_per_kva=float(per_kva.max()),
         breaker=route.breaker,
+        fuse=fuse,
+        has_fuses=bool(fuse.any()),
         guarded=route.guarded,
         remote=route.remote,
         tie_station=tie_station,

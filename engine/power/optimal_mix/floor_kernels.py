@@ -4,6 +4,8 @@ A fault's floor rests on upper limits for the customers that any crew could rest
 visits, below the fault and above it. Those limits grow with the remote stations, and depend on no
 guard and on no breaker but the one that trips. So they hold whatever rule the crew follows, and for
 every subset of the remote stations. The visits that it takes to find the fault are left out.
+So are the lack of disconnectors, the sweep and the visit to a fuse, which only forbid moves. A fuse
+trips as a standing breaker does, but takes no place in series.
 
 For given floors, a dynamic programme up the tree finds the best breakers and guards exactly. Its
 state at a vertex is the nearest breaker above (its row), the places left in series, and how many
@@ -15,7 +17,16 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.networks.arrays import Flags, Floats, Ints
-from engine.power.optimal_mix.kernels import CB, ISS, OFF, ON, UNDECIDED, Terms, in_place
+from engine.power.optimal_mix.kernels import (
+    CB,
+    ISS,
+    OFF,
+    ON,
+    UNDECIDED,
+    Terms,
+    in_place,
+    relief_minute,
+)
 
 DEVICE, LOWEST_LINE, LENGTH = 0, 1, 2  # the columns of `Shape.stretches`
 # The rows of `Scratch.below`, for each vertex's subtree:
@@ -35,11 +46,14 @@ class Shape(NamedTuple):
     is_line: Flags
     station_above: Ints  # of the terminal above each vertex
     rate: Floats
+    repair: Floats
     customers_below: Floats
     load_below: Floats
     customers_per_kva: float  # the most at any station
     # Today's equipment
     breaker: Flags
+    fuse: Flags  # without a breaker
+    has_fuses: bool
     guarded: Flags
     remote: Flags
     # Per tie
@@ -65,7 +79,8 @@ class Scratch(NamedTuple):
     remote: Flags
     below: Floats
     floor: Floats  # per cell: the customer minutes of that line's fault under that row's breaker
-    has_breaker: Flags
+    cut_off: Floats  # per cell: the customers of that fault
+    has_breaker: Flags  # or a fuse
     breaker_eur: Floats  # infinite where none is on offer
     breaker_device: Ints
     guarded: Flags
@@ -130,8 +145,8 @@ def _lower_side(shape: Shape, work: Scratch, fault: int) -> _Side:
 
 
 @in_place
-def _least_minutes(terms: Terms, dark: float, upper: _Side, lower: _Side) -> float:
-    """The least over the number of visits, after the last of which the rest get generators."""
+def _least_minutes(terms: Terms, dark: float, repair: float, upper: _Side, lower: _Side) -> float:
+    """The least over the number of visits, after the last of which the rest await relief."""
     restored = upper.unvisited + lower.unvisited
     after_visits = (
         max(upper.one_visit + lower.from_afar, upper.from_afar + lower.one_visit),
@@ -145,13 +160,13 @@ def _least_minutes(terms: Terms, dark: float, upper: _Side, lower: _Side) -> flo
     )
     minute = terms.arrival
     # Where remote switching is the slower way, its customers could wait for the crew instead.
-    lost = restored * min(terms.remote, minute + min(terms.visit, terms.generator))
-    least = lost + (dark - restored) * (minute + terms.generator)
+    lost = restored * min(terms.remote, minute + terms.visit, relief_minute(terms, minute, repair))
+    least = lost + (dark - restored) * relief_minute(terms, minute, repair)
     for more in after_visits:
         minute += terms.visit
         lost += (more - restored) * minute
         restored = more
-        least = min(least, lost + (dark - restored) * (minute + terms.generator))
+        least = min(least, lost + (dark - restored) * relief_minute(terms, minute, repair))
     return least
 
 
@@ -196,7 +211,8 @@ def _floors_of(shape: Shape, work: Scratch, terms: Terms, fault: int) -> None:
             from_afar = everyone - zone if shares_visits else unvisited
             upper = _Side(unvisited, from_afar, one_visit, everyone)
             cell = shape.first_cell[fault] + shape.row[top]
-            work.floor[cell] = _least_minutes(terms, dark, upper, lower)
+            work.floor[cell] = _least_minutes(terms, dark, shape.repair[fault], upper, lower)
+            work.cut_off[cell] = dark
         if top == 0:
             return
         came_from, top = top, shape.parent[top]
@@ -231,10 +247,14 @@ def _set_floors(shape: Shape, work: Scratch, terms: Terms, state: Ints) -> None:
 @in_place
 def _offer_breakers(shape: Shape, work: Scratch, state: Ints, prices: Floats) -> None:
     for vertex in range(len(shape.size)):
-        work.has_breaker[vertex] = shape.breaker[vertex]
-        work.breaker_eur[vertex] = 0.0 if shape.breaker[vertex] else np.inf
+        work.has_breaker[vertex] = shape.breaker[vertex] or shape.fuse[vertex]
+        work.breaker_eur[vertex] = 0.0 if work.has_breaker[vertex] else np.inf
     for device in range(len(state)):
-        if shape.kind[device] == CB and state[device] != OFF:
+        if (
+            shape.kind[device] == CB
+            and state[device] != OFF
+            and not shape.fuse[shape.vertex[device]]
+        ):
             vertex = shape.vertex[device]
             work.has_breaker[vertex] = state[device] == ON
             work.breaker_eur[vertex] = 0.0 if state[device] == ON else prices[device]
@@ -268,9 +288,17 @@ def _offer_guards(shape: Shape, work: Scratch, state: Ints, prices: Floats) -> i
 
 
 @in_place
-def _places(terms: Terms, row: int) -> tuple[int, int]:
+def _places(shape: Shape, terms: Terms, row: int) -> tuple[int, int]:
     """The range of places left in series under a row's breaker. Row 0 is the route's head."""
-    return (0, terms.max_series - 1) if row else (terms.max_series - 1, terms.max_series)
+    if row:
+        return 0, terms.max_series - 1 + shape.has_fuses
+    return terms.max_series - 1, terms.max_series
+
+
+@in_place
+def _unguarded_eur(shape: Shape, work: Scratch, terms: Terms, line: int, cell: int) -> float:
+    one_fault = terms.minute_eur * work.floor[cell] + terms.interruption_eur * work.cut_off[cell]
+    return shape.rate[line] * one_fault
 
 
 @in_place
@@ -279,9 +307,9 @@ def _add_line(shape: Shape, work: Scratch, terms: Terms, line: int, reach: int) 
     table, guard_eur = work.table, work.guard_eur
     for row in range(shape.row[line] + 1):
         cell = shape.first_cell[line] + row
-        unguarded = terms.minute_eur * shape.rate[line] * work.floor[cell]
+        unguarded = _unguarded_eur(shape, work, terms, line, cell)
         guarded = terms.unprevented * unguarded
-        for left in range(*_places(terms, row)):
+        for left in range(*_places(shape, terms, row)):
             rest = table[cell, left, 0]
             for covers in range(reach):
                 from_below = table[cell, left, covers + 1] if covers + 1 < reach else np.inf
@@ -299,17 +327,18 @@ def _join_parent(shape: Shape, work: Scratch, terms: Terms, vertex: int, reach: 
     breaker_eur = work.breaker_eur[vertex]
     no_breaker_eur = np.inf if work.has_breaker[vertex] else 0.0
     own_cell = shape.first_cell[vertex] + shape.row[vertex]
+    uses = 0 if shape.fuse[vertex] else 1
     is_first = vertex + shape.size[vertex] == parent + shape.size[parent]
     for row in range(shape.row[parent] + 1):
         cell, target = shape.first_cell[vertex] + row, shape.first_cell[parent] + row
-        for left in range(*_places(terms, row)):
-            may_trip = left > 0 and breaker_eur < np.inf
+        for left in range(*_places(shape, terms, row)):
+            may_trip = left >= uses and breaker_eur < np.inf
             siblings = 0.0 if is_first else table[target, left, 0]
             uncovering = 0.0
             for covers in range(reach):
                 total = no_breaker_eur + table[cell, left, covers]
                 if may_trip:
-                    total = min(total, breaker_eur + table[own_cell, left - 1, covers])
+                    total = min(total, breaker_eur + table[own_cell, left - uses, covers])
                 if covers == 0:
                     uncovering = total
                 total += siblings
@@ -326,7 +355,7 @@ def _least_total(shape: Shape, work: Scratch, terms: Terms, state: Ints, prices:
     for vertex in range(len(shape.size) - 1, -1, -1):
         if shape.size[vertex] == 1:
             for row in range(shape.row[vertex] + 1):
-                for left in range(*_places(terms, row)):
+                for left in range(*_places(shape, terms, row)):
                     for covers in range(reach):
                         total = np.inf if covers else 0.0
                         work.table[shape.first_cell[vertex] + row, left, covers] = total
@@ -356,9 +385,10 @@ def _ways_into(
     passing = tripping = np.inf
     if not work.has_breaker[vertex]:
         passing = work.table[shape.first_cell[vertex] + row, left, covers]
-    if left > 0 and work.breaker_eur[vertex] < np.inf:
+    uses = 0 if shape.fuse[vertex] else 1
+    if left >= uses and work.breaker_eur[vertex] < np.inf:
         own_cell = shape.first_cell[vertex] + shape.row[vertex]
-        tripping = work.breaker_eur[vertex] + work.table[own_cell, left - 1, covers]
+        tripping = work.breaker_eur[vertex] + work.table[own_cell, left - uses, covers]
     return passing, tripping
 
 
@@ -393,7 +423,7 @@ def choose_devices(shape: Shape, work: Scratch, terms: Terms, state: Ints, price
             passing, tripping = _ways_into(shape, work, vertex, row, left, covers)
             if tripping < passing:
                 row = shape.row[vertex]
-                left -= 1
+                left -= 0 if shape.fuse[vertex] else 1
                 if not work.has_breaker[vertex]:
                     state[work.breaker_device[vertex]] = ON
         work.entry[vertex, _ROW], work.entry[vertex, _LEFT] = row, left
@@ -404,8 +434,8 @@ def choose_devices(shape: Shape, work: Scratch, terms: Terms, state: Ints, price
             child, from_below_eur = _covering_child(shape, work, vertex, row, left, needed)
         if shape.is_line[vertex]:
             here_eur = work.guard_eur[vertex, covers]
-            floor = work.floor[shape.first_cell[vertex] + row] * (not work.guarded[vertex])
-            saving_eur = (1 - terms.unprevented) * terms.minute_eur * shape.rate[vertex] * floor
+            at_stake = _unguarded_eur(shape, work, terms, vertex, shape.first_cell[vertex] + row)
+            saving_eur = (1 - terms.unprevented) * at_stake * (not work.guarded[vertex])
             if not covers and saving_eur <= min(here_eur, from_below_eur):
                 continue
             if here_eur < from_below_eur:

@@ -1,16 +1,13 @@
-"""The devices that may be bought, where, and at what price; and the crew's times."""
+"""The devices that may be bought, where, and at what price."""
 
 import numpy as np
 
-from engine.networks.grid.model import Grid
+from engine.networks.grid.model import Action, Grid
+from engine.networks.grid.sites import action_named
+from engine.networks.grid.works import lines_between
 from engine.power.optimal_mix.params import MixParams
-from engine.power.shared.crew import Times
-from engine.power.shared.equipment import KINDS, Device, lines_between
+from engine.power.shared.reliability.equipment import KINDS, Device
 from engine.problems import Problem, listing
-
-
-def times_of(params: MixParams) -> Times:
-    return Times(params.remote_min, params.arrival_min, params.visit_min, params.generator_min)
 
 
 def own_names(params: MixParams) -> list[str]:
@@ -46,7 +43,8 @@ def candidates(grid: Grid, params: MixParams) -> list[Device]:
     """In the order of `KINDS`. Sites that have their device already are left out."""
     sites = [(site.device, site.at, site.cost_eur) for site in grid.candidates or ()]
     if grid.candidates is None:
-        sites = [(kind, at, np.nan) for kind, at in _usual_sites(grid, params.guard_sections)]
+        assumed = dict.fromkeys([*_usual_sites(grid, params), *_own_sites(grid, params)])
+        sites = [(kind, at, np.nan) for kind, at in assumed]
     below = {end: vertex for vertex, end in enumerate(grid.tree.end.tolist())}
     ids, found = grid.station_ids, []
     for kind, at, own_price in sites:
@@ -62,40 +60,65 @@ def candidates(grid: Grid, params: MixParams) -> list[Device]:
             price = np.nan_to_num(grid.breaker_cost_eur[first // 2], nan=params.breaker_cost_eur)
         else:
             continue
-        found.append(
-            Device(kind, site, float(price if np.isnan(own_price) else own_price), vertices)
-        )
+        price = price if np.isnan(own_price) else own_price
+        found.append(Device(Action(kind, at), site, float(price), vertices))
     return sorted(found, key=lambda device: KINDS.index(device.kind))
 
 
-def _usual_sites(grid: Grid, reach: int) -> list[tuple[str, tuple[int, ...]]]:
-    """Assumed: every station that has a price (all, if none has), and every line but the ties."""
-    priced = ~np.isnan(grid.iss_cost)
-    stations = np.flatnonzero((priced | ~priced.any()) & ~grid.source)
-    is_tie = grid.is_open.reshape(-1, 2).any(axis=1)
-    ends = grid.tree.end[grid.stations + np.flatnonzero(~is_tie)]
+def _own_sites(grid: Grid, params: MixParams) -> list[tuple[str, tuple[int, ...]]]:
+    """The user may put a breaker on any closed line end, and a guard along any route."""
+    named = [action_named(grid, name) for name in params.own_devices if params.method == "own"]
     return [
-        *(("iss", (station,)) for station in stations.tolist()),
-        *(("scg", pair) for pair in _guard_paths(grid, reach)),
-        *(("cb", (end,)) for end in ends.tolist()),
+        (one.kind, one.at)
+        for one in filter(None, named)
+        if one.kind == "cb" or (one.kind == "scg" and lines_between(grid, *one.at))
     ]
 
 
-def _guard_paths(grid: Grid, reach: int) -> list[tuple[int, int]]:
+def _usual_sites(grid: Grid, params: MixParams) -> list[tuple[str, tuple[int, ...]]]:
+    """Assumed: every station that has a price (all, if none has), and every line's fed end."""
+    priced = ~np.isnan(grid.iss_cost)
+    stations = np.flatnonzero((priced | ~priced.any()) & ~grid.source)
+    return [
+        *(("iss", (station,)) for station in stations.tolist()),
+        *(("scg", pair) for pair in _guard_paths(grid, params)),
+        *(("cb", (end,)) for end in grid.tree.end[grid.stations : -1].tolist()),
+    ]
+
+
+def _guard_paths(grid: Grid, params: MixParams) -> list[tuple[int, int]]:
     """Downstream paths within reach that lie in no longer one, and end before a last station."""
-    parent, allowed = grid.tree.parent.tolist(), grid.scg_allowed.tolist()
-    fed = np.flatnonzero(~grid.source).tolist()
-    onward = {parent[parent[station]] for station in fed}
+    sections = _sections(grid, by_km=params.guard_reach_km is not None)
+    reach = params.guard_sections if params.guard_reach_km is None else params.guard_reach_km
+    onward = {start for start, _ in sections.values()}
     paths = {}
-    for last in (station for station in fed if station in onward):
-        first, length = last, 0
-        while length < reach and not grid.source[first] and allowed[parent[first] - grid.stations]:
-            first, length = parent[parent[first]], length + 1
-        if length:
+    for last in (station for station in sections if station in onward):
+        first, length = last, 0.0
+        while first in sections and length + sections[first][1] <= reach + 1e-9:
+            first, more = sections[first]
+            length += more
+        if first != last:
             paths[last] = first
     extended = {
-        parent[parent[last]]
-        for last, first in paths.items()
-        if paths.get(parent[parent[last]]) == first
+        sections[last][0] for last, first in paths.items() if paths.get(sections[last][0]) == first
     }
     return [(first, last) for last, first in paths.items() if last not in extended]
+
+
+def _sections(grid: Grid, by_km: bool) -> dict[int, tuple[int, float]]:
+    """For each fed station but the joints: the next one above, and the reach that it takes.
+
+    A joint has two lines, no customers and no switchgear.
+    """
+    lines_at = np.bincount(grid.end_station, minlength=grid.stations)
+    switchgear_at = np.bincount(grid.end_station, grid.switchgear, grid.stations)
+    is_joint = (lines_at == 2) & (grid.customers == 0) & (switchgear_at == 0) & ~grid.remote
+    parent, sections = grid.tree.parent.tolist(), {}
+    for station in np.flatnonzero(~grid.source & ~is_joint).tolist():
+        start, lines = station, list[int]()
+        while not lines or is_joint[start]:
+            lines.append(parent[start] - grid.stations)
+            start = parent[parent[start]]
+        length = float(grid.length_km[lines].sum()) if by_km else 1.0
+        sections[station] = start, length if grid.scg_allowed[lines].all() else np.inf
+    return sections

@@ -1,12 +1,14 @@
-"""Compiled: the fault simulator on one route. `engine.power.shared.crew` tells its rules plainly.
+"""Compiled: the fault simulator on one route. The shared `crew` tells its rules plainly.
 
 A route's own vertices come first, in preorder, so that a dark area is a range of them. After them
-come its source and the paths by which neighbouring routes could feed it. A terminal goes by the
-vertex below it.
+come its source and the paths by which neighbouring routes could feed it, and one vertex without
+limits that stands for all backups. A terminal goes by the vertex below it.
 
 After a trip, the dark area is seen as a tree around the fault. One pass over it gives, for each
 vertex, the customers and the load that a cut there would set loose. One walk from each opening
 towards the fault then tests all the cuts that go with it.
+
+Kernels that call each other share this file, since numba's cache does not see changes in others.
 """
 
 from typing import NamedTuple
@@ -15,6 +17,17 @@ import numpy as np
 from numba import njit
 
 from engine.networks.arrays import Flags, Floats, Ints
+from engine.power.shared.reliability.sweep import (
+    CHARGING_KVAR,
+    COLLAPSED_V2,
+    KVAR,
+    KW,
+    LEAST_V2,
+    MOST_KVA,
+    SET_V2,
+    R,
+    X,
+)
 
 ISS, SCG, CB = 0, 1, 2  # the kinds of device
 OFF, ON, UNDECIDED = 0, 1, 2  # a device's state
@@ -24,9 +37,16 @@ _ANYWHERE, _AT_READINGS, _REMOTE_ONLY = 0, 1, 2  # where a phase may cut
 # The columns of `Route.ties` and `Work.openings`:
 ONE_SIDE, OTHER_SIDE, STATION, ORDER = 0, 1, 2, 3
 # The rows of `Work.beyond`:
-_CUSTOMERS, _LOAD, _OVERLOADS, _SUSPECTS, _LARGEST_PART = 0, 1, 2, 3, 4
+_CUSTOMERS, _LOAD, _OVERLOADS = 0, 1, 2
+_SUSPECTS, _OWN_ZONE_SUSPECT, _BEHIND_SWITCHGEAR, _LARGEST_PART = 3, 4, 5, 6  # in zones
+# The rows of `Work.links` and of `Work.flows`, for the sweep:
+_FEEDER, _CHILDREN_LEFT, _LEAVES_FIRST, _SOURCE = 0, 1, 2, 3
+_KW, _KVAR, _V2, _SQUARED_CURRENT = 0, 1, 2, 3
+_UNFED = -2
+_REMEMBERED_STATES = 1 << 13
 # The entries of `Work.counts`:
-_VISITS, _CREW_AT, _OPENINGS, _DARK, SIMULATIONS, SPARED_INDICATORS = 0, 1, 2, 3, 4, 5
+_VISITS, _CREW_AT, _OPENINGS, _DARK, _BLOWN_FUSE, _SWITCH_STATE = 0, 1, 2, 3, 4, 5
+SIMULATIONS, SPARED_INDICATORS = 6, 7
 
 # For kernels that allocate nothing. Counting references to all of a route's arrays at every call
 # would take most of the time.
@@ -43,10 +63,15 @@ class Route(NamedTuple):
     capacity: Floats
     spare: Floats  # today
     rate: Floats
-    read_order: Ints  # among stations that halve the suspects equally well, the lowest is read
+    repair: Floats  # minutes; infinite if nobody waits for it
+    read_order: (
+        Ints  # of stations that halve the suspects alike and lie as deep, the lowest is read
+    )
     # Of the terminal above each own vertex
     terminal_order: Ints
     breaker: Flags
+    fuse: Flags
+    switchgear: Flags
     cfpi: Flags
     has_cfpi: Flags  # per station, on any of its terminals
     sparable: Ints  # per station: the indicators that its becoming remote would make superfluous
@@ -58,6 +83,9 @@ class Route(NamedTuple):
     cost: Floats  # nothing for a neighbour's substation
     first_vertex: Ints
     vertices: Ints
+    # For the sweep, or else empty: the route's vertices, and then all others of their sources
+    area: Floats  # the sweep's constants
+    area_feeder: Ints
 
 
 class Terms(NamedTuple):
@@ -66,6 +94,7 @@ class Terms(NamedTuple):
     visit: float
     generator: float
     minute_eur: float  # the present value of a customer minute a year
+    interruption_eur: float  # the same of a customer interruption a year
     unprevented: float  # the share of faults that a guard lets happen
     credit_eur: float
     cost_weight: float  # above 1, it stands in for a budget
@@ -78,9 +107,11 @@ class Work(NamedTuple):
     breaker: Flags
     remote: Flags
     guarded: Flags
+    switchgear: Flags
     dark: Flags
     suspect: Flags
     in_series: Ints
+    depth: Ints  # the switchgear passed from the source
     toward: Ints  # the next vertex on the way to the fault
     leaves_first: Ints  # what the trip darkened, with the fault last
     feeder: Ints
@@ -90,6 +121,9 @@ class Work(NamedTuple):
     fault_cml: Floats  # per line, a year
     outage: Floats  # per station, minutes a year
     counts: Ints
+    links: Ints
+    flows: Floats
+    verdicts: Ints  # the keys of switch states that were swept, made odd if they passed
 
 
 class _Move(NamedTuple):
@@ -97,6 +131,7 @@ class _Move(NamedTuple):
     last: int  # the restored vertex that is nearest to the fault
     visits: int
     crew_ends_at: int
+    rank: tuple[int, float, int, float, int, int]  # the lowest is made
 
 
 def work_for(route: Route) -> Work:
@@ -105,6 +140,8 @@ def work_for(route: Route) -> Work:
         breaker=np.zeros(vertices, bool),
         remote=np.zeros(vertices, bool),
         guarded=np.zeros(vertices, bool),
+        switchgear=np.zeros(own, bool),
+        depth=np.zeros(own, np.int64),
         dark=np.zeros(vertices, bool),
         suspect=np.zeros(vertices, bool),
         in_series=np.zeros(own, np.int64),
@@ -117,6 +154,9 @@ def work_for(route: Route) -> Work:
         fault_cml=np.zeros(own),
         outage=np.zeros(own),
         counts=np.zeros(SPARED_INDICATORS + 1, np.int64),
+        links=np.zeros((_SOURCE + 1, len(route.area)), np.int64),
+        flows=np.zeros((_SQUARED_CURRENT + 1, len(route.area))),
+        verdicts=np.zeros(_REMEMBERED_STATES if len(route.area) else 0, np.int64),
     )
 
 
@@ -138,19 +178,27 @@ def _terminal_toward(route: Route, work: Work, vertex: int) -> int:
 
 
 @in_place
+def _key(number: int) -> int:
+    """An even number that looks random. Those of its switched terminals identify a state."""
+    mixed = (number + 1) * 0x2545F4914F6CDD1D
+    return ((mixed ^ (mixed >> 29)) * 0x5851F42D4C957F2D) & -2
+
+
+@in_place
 def _add_opening(route: Route, work: Work, terminal: int) -> None:
     opening = work.openings[work.counts[_OPENINGS]]
     opening[ONE_SIDE], opening[OTHER_SIDE] = terminal, route.parent[terminal]
     opening[STATION] = _station_above(route, terminal)
     opening[ORDER] = route.terminal_order[terminal]
     work.counts[_OPENINGS] += 1
+    work.counts[_SWITCH_STATE] ^= _key(opening[ORDER])
 
 
 @in_place
 def _trip(route: Route, work: Work, fault: int) -> None:
-    """Open the nearest breaker, and turn the dark area round to face the fault."""
+    """Open the nearest breaker or fuse, and turn the dark area round to face the fault."""
     top = fault
-    while not work.breaker[top]:
+    while not (work.breaker[top] or route.fuse[top]):
         top = route.parent[top]
     count = route.size[top]
     for vertex in range(len(route.parent)):
@@ -177,6 +225,8 @@ def _trip(route: Route, work: Work, fault: int) -> None:
         for column in range(ORDER + 1):
             work.openings[tie, column] = route.ties[tie, column]
     work.counts[_OPENINGS] = len(route.ties)
+    work.counts[_BLOWN_FUSE] = -1 if work.breaker[top] else len(route.ties)  # as an opening
+    work.counts[_SWITCH_STATE] = 0
     _add_opening(route, work, top)
     work.counts[_DARK] = count
     work.counts[_VISITS] = 0
@@ -193,13 +243,14 @@ def _draw(work: Work, live: int, load: float) -> None:
 
 @in_place
 def _suspect(route: Route, work: Work, fault: int) -> None:
-    """Suspect all that reaches the fault without passing a breaker or a remote reading."""
+    """Suspect all that reaches the fault without passing protection or a remote reading."""
     work.suspect[fault] = True
     for place in range(work.counts[_DARK] - 2, -1, -1):
         vertex = work.leaves_first[place]
         terminal = _terminal_toward(route, work, vertex)
         work.suspect[vertex] = work.suspect[work.toward[vertex]] and not (
             work.breaker[terminal]
+            or route.fuse[terminal]
             or route.cfpi[terminal]
             or work.remote[_station_above(route, terminal)]
             or work.guarded[_line_above(route, terminal)]
@@ -209,18 +260,25 @@ def _suspect(route: Route, work: Work, fault: int) -> None:
 
 @in_place
 def _count_suspects(route: Route, work: Work) -> None:
-    """The suspect lines beyond each vertex, and the most of them beyond one of its terminals."""
-    suspects, largest_part = work.beyond[_SUSPECTS], work.beyond[_LARGEST_PART]
+    """The zones with suspect lines beyond each vertex, and how its switchgear parts them."""
+    suspects, own_zone = work.beyond[_SUSPECTS], work.beyond[_OWN_ZONE_SUSPECT]
+    behind_switchgear, largest_part = work.beyond[_BEHIND_SWITCHGEAR], work.beyond[_LARGEST_PART]
     for place in range(work.counts[_DARK]):
         vertex = work.leaves_first[place]
-        suspects[vertex] = work.suspect[vertex] and route.is_line[vertex]
-        largest_part[vertex] = 0
+        suspects[vertex] = own_zone[vertex] = work.suspect[vertex] and route.is_line[vertex]
+        behind_switchgear[vertex] = largest_part[vertex] = 0
     for place in range(work.counts[_DARK] - 1):
         vertex = work.leaves_first[place]
-        if work.suspect[vertex]:
-            toward = work.toward[vertex]
-            suspects[toward] += suspects[vertex]
+        if not work.suspect[vertex]:
+            continue
+        toward = work.toward[vertex]
+        suspects[toward] += suspects[vertex]
+        if work.switchgear[_terminal_toward(route, work, vertex)]:
+            behind_switchgear[toward] += suspects[vertex]
             largest_part[toward] = max(largest_part[toward], suspects[vertex])
+        elif own_zone[vertex]:
+            suspects[toward] -= own_zone[toward]
+            own_zone[toward] = 1
 
 
 @in_place
@@ -247,7 +305,10 @@ def _sum_beyond(route: Route, work: Work) -> None:
 
 
 @in_place
-def _may_cut_at(route: Route, work: Work, station: int, where: int) -> bool:
+def _may_cut(route: Route, work: Work, terminal: int, where: int) -> bool:
+    if not work.switchgear[terminal]:
+        return False
+    station = _station_above(route, terminal)
     if where == _ANYWHERE or work.remote[station]:
         return True
     if where == _REMOTE_ONLY:
@@ -267,21 +328,21 @@ def _dark_and_live_side(work: Work, opening: int) -> tuple[int, int]:
 
 
 @in_place
-def _best_move(route: Route, work: Work, where: int) -> _Move:
-    """Moves without a visit come first, then those that restore most, then the fewest visits."""
+def _best_move(route: Route, work: Work, where: int, refused: _Move) -> _Move:
+    """The first by rank after `refused`: no visit, then most restored, then the fewest visits."""
     customers, load, overloads = (
         work.beyond[_CUSTOMERS],
         work.beyond[_LOAD],
         work.beyond[_OVERLOADS],
     )
-    best = _Move(-1, -1, 0, -1)
-    best_rank = (2, 0.0, 0, 0.0, 0, 0)
+    best = _Move(-1, -1, 0, -1, (2, 0.0, 0, 0.0, 0, 0))
     for opening in range(work.counts[_OPENINGS]):
         last, live = _dark_and_live_side(work, opening)
         station = work.openings[opening, STATION]
         if work.dark[last] == work.dark[live] or work.beyond[_SUSPECTS, last] > 0:
             continue
-        if where == _REMOTE_ONLY and not work.remote[station]:
+        by_hand = not work.remote[station] or opening == work.counts[_BLOWN_FUSE]
+        if where == _REMOTE_ONLY and by_hand:
             continue
         spare = np.inf
         while live >= 0:
@@ -296,11 +357,12 @@ def _best_move(route: Route, work: Work, where: int) -> _Move:
             if load[last] > most_load or overloads[last] > overloads_on_path:
                 break
             cut = _terminal_toward(route, work, last)
-            if customers[last] > 0 and _may_cut_at(route, work, _station_above(route, cut), where):
+            if customers[last] > 0 and _may_cut(route, work, cut, where):
                 visits = 0
                 crew_at = work.counts[_CREW_AT]
-                for stop in (_station_above(route, cut), station):
-                    if not work.remote[stop] and stop != crew_at:
+                cut_at = _station_above(route, cut)
+                for stop, needs_crew in ((cut_at, not work.remote[cut_at]), (station, by_hand)):
+                    if needs_crew and stop != crew_at:
                         visits += 1
                         crew_at = stop
                 rank = (
@@ -311,11 +373,92 @@ def _best_move(route: Route, work: Work, where: int) -> _Move:
                     work.openings[opening, ORDER],
                     route.terminal_order[cut],
                 )
-                if rank < best_rank:
-                    best_rank = rank
-                    best = _Move(opening, last, visits, crew_at)
+                if rank < best.rank and refused.rank < rank:
+                    best = _Move(opening, last, visits, crew_at, rank)
             last = work.toward[last]
     return best
+
+
+@in_place
+def _link_area(route: Route, work: Work, move: _Move) -> int:
+    """Note what would feed each vertex after a move, list those fed, and return their number."""
+    feeder, children_left = work.links[_FEEDER], work.links[_CHILDREN_LEFT]
+    for vertex in range(len(feeder)):
+        children_left[vertex] = 0
+        if vertex >= len(route.parent):
+            feeder[vertex] = route.area_feeder[vertex]
+        else:
+            feeder[vertex] = _UNFED if work.dark[vertex] else work.feeder[vertex]
+    for place in range(work.counts[_DARK] - 2, -1, -1):
+        vertex = work.leaves_first[place]
+        if work.dark[vertex] and (vertex == move.last or feeder[work.toward[vertex]] != _UNFED):
+            feeder[vertex] = work.toward[vertex]
+    entry, live = _dark_and_live_side(work, move.opening)
+    while live != move.last:
+        feeder[entry] = live
+        live, entry = entry, work.toward[entry]
+
+    for vertex in range(len(feeder)):
+        if feeder[vertex] >= 0:
+            children_left[feeder[vertex]] += 1
+    count = 0
+    for leaf in range(len(feeder)):
+        vertex = leaf if feeder[leaf] != _UNFED else -1
+        while vertex >= 0 and children_left[vertex] == 0:
+            work.links[_LEAVES_FIRST, count] = vertex
+            count += 1
+            children_left[vertex] = -1
+            vertex = feeder[vertex]
+            if vertex >= 0:
+                children_left[vertex] -= 1
+    return count
+
+
+@in_place
+def _sweep(route: Route, work: Work, count: int, source: int) -> bool:
+    """Whether all that a source feeds is within limits, by the shared `sweep`."""
+    area, flows, links = route.area, work.flows, work.links
+    for is_second in range(2):
+        for place in range(count):
+            vertex = links[_LEAVES_FIRST, place]
+            losing = flows[_SQUARED_CURRENT, vertex] if is_second else 0.0
+            flows[_KW, vertex] = area[vertex, KW] + area[vertex, R] * losing
+            kvar = area[vertex, KVAR] + area[vertex, X] * losing
+            flows[_KVAR, vertex] = kvar - area[vertex, CHARGING_KVAR]
+        for place in range(count):
+            vertex = links[_LEAVES_FIRST, place]
+            if links[_FEEDER, vertex] >= 0:
+                flows[_KW, links[_FEEDER, vertex]] += flows[_KW, vertex]
+                flows[_KVAR, links[_FEEDER, vertex]] += flows[_KVAR, vertex]
+        for place in range(count - 1, -1, -1):
+            vertex = links[_LEAVES_FIRST, place]
+            feeder, kw, kvar = links[_FEEDER, vertex], flows[_KW, vertex], flows[_KVAR, vertex]
+            links[_SOURCE, vertex] = vertex if feeder < 0 else links[_SOURCE, feeder]
+            above = area[vertex, SET_V2] if feeder < 0 else flows[_V2, feeder]
+            v2 = max(above - 2 * (area[vertex, R] * kw + area[vertex, X] * kvar), COLLAPSED_V2)
+            squared = (kw * kw + kvar * kvar) / v2
+            flows[_V2, vertex], flows[_SQUARED_CURRENT, vertex] = v2, squared
+            is_out = v2 < area[vertex, LEAST_V2] or squared > area[vertex, MOST_KVA] ** 2
+            if is_second and is_out and links[_SOURCE, vertex] == source:
+                return False
+    return True
+
+
+@in_place
+def _within_limits(route: Route, work: Work, move: _Move) -> bool:
+    """The sweep's verdict on a move, which is remembered by switch state."""
+    _, source = _dark_and_live_side(work, move.opening)
+    while work.feeder[source] >= 0:
+        source = work.feeder[source]
+    if route.area[source, SET_V2] == 0:
+        return True  # a backup has no limits
+    cut = route.terminal_order[_terminal_toward(route, work, move.last)]
+    key = work.counts[_SWITCH_STATE] ^ _key(work.openings[move.opening, ORDER]) ^ _key(cut)
+    key ^= _key(-2 - source)
+    slot = (key >> 32) & (_REMEMBERED_STATES - 1)
+    if work.verdicts[slot] & -2 != key:
+        work.verdicts[slot] = key + _sweep(route, work, _link_area(route, work, move), source)
+    return work.verdicts[slot] != key
 
 
 @in_place
@@ -336,6 +479,7 @@ def _switch(route: Route, work: Work, move: _Move, yearly_minutes: float) -> Non
         work.feeder[entry] = live
         work.spare[entry] = route.capacity[entry] - load[move.last] + load[entry]
         live, entry = entry, work.toward[entry]
+    work.counts[_SWITCH_STATE] ^= _key(work.openings[move.opening, ORDER])
     _add_opening(route, work, _terminal_toward(route, work, move.last))
     _sum_beyond(route, work)
 
@@ -344,10 +488,15 @@ def _switch(route: Route, work: Work, move: _Move, yearly_minutes: float) -> Non
 def _restore(route: Route, work: Work, terms: Terms, where: int, rate: float) -> float:
     """Make the best move until none is left. Returns the customer minutes of those restored."""
     lost = 0.0
+    refused = none_refused = _Move(-1, -1, 0, -1, (-1, 0.0, 0, 0.0, 0, 0))
     while True:
-        move = _best_move(route, work, where)
+        move = _best_move(route, work, where, refused)
         if move.opening < 0:
             return lost
+        if len(route.area) and not _within_limits(route, work, move):
+            refused = move
+            continue
+        refused = none_refused
         work.counts[_VISITS] += move.visits
         work.counts[_CREW_AT] = move.crew_ends_at
         visits = work.counts[_VISITS]
@@ -358,32 +507,48 @@ def _restore(route: Route, work: Work, terms: Terms, where: int, rate: float) ->
 
 @in_place
 def _localise(route: Route, work: Work, fault: int) -> None:
-    """Read the station that best halves the suspects, and clear what lies beyond it."""
-    suspects, largest_part = work.beyond[_SUSPECTS], work.beyond[_LARGEST_PART]
+    """Read the station whose switchgear best halves the suspects, and clear the other parts."""
+    suspects, behind_switchgear = work.beyond[_SUSPECTS], work.beyond[_BEHIND_SWITCHGEAR]
     read = -1
-    best_rank = (np.inf, 0)
+    best_rank = (np.inf, 0, 0)
     for place in range(work.counts[_DARK] - 1):
         vertex = work.leaves_first[place]
         if suspects[vertex] > 0 and not route.is_line[vertex]:
-            worst_case = max(largest_part[vertex], suspects[fault] - suspects[vertex])
-            if (worst_case, route.read_order[vertex]) < best_rank:
-                best_rank = (worst_case, route.read_order[vertex])
+            rest = suspects[fault] - behind_switchgear[vertex]
+            if work.switchgear[_terminal_toward(route, work, vertex)]:
+                own_part = suspects[vertex] - behind_switchgear[vertex]
+                rest = max(own_part, suspects[fault] - suspects[vertex])
+            worst_case = max(work.beyond[_LARGEST_PART, vertex], rest)
+            rank = (worst_case, work.depth[vertex], route.read_order[vertex])
+            if rank < best_rank:
+                best_rank = rank
                 read = vertex
     work.counts[_VISITS] += read != work.counts[_CREW_AT]
     work.counts[_CREW_AT] = read
-    work.suspect[read] = False
     for place in range(work.counts[_DARK] - 2, -1, -1):
         vertex = work.leaves_first[place]
-        work.suspect[vertex] &= work.suspect[work.toward[vertex]]
+        toward = work.toward[vertex]
+        if read in (vertex, toward) and work.switchgear[_terminal_toward(route, work, vertex)]:
+            work.suspect[vertex] = False
+        work.suspect[vertex] &= work.suspect[toward]
     _count_suspects(route, work)
 
 
 @in_place
-def _simulate(route: Route, work: Work, terms: Terms, fault: int, rate: float) -> float:
-    """The customer minutes of one fault. Each station's own, times `rate`, add to `outage`."""
+def relief_minute(terms: Terms, last_visit: float, repair: float) -> float:
+    """When those are back whom no switching reaches: by a generator, or by the repair."""
+    return min(last_visit + terms.generator, max(last_visit, repair))
+
+
+@in_place
+def _simulate(
+    route: Route, work: Work, terms: Terms, fault: int, rate: float
+) -> tuple[float, float]:
+    """One fault's customer minutes and customers. Each station's, times `rate`, go to `outage`."""
     _trip(route, work, fault)
     _suspect(route, work, fault)
     _sum_beyond(route, work)
+    cut_off = work.beyond[_CUSTOMERS, fault]
     lost = 0.0
     for where in (_REMOTE_ONLY, _AT_READINGS, _ANYWHERE):
         if where == _AT_READINGS and work.beyond[_SUSPECTS, fault] == 1:
@@ -391,12 +556,13 @@ def _simulate(route: Route, work: Work, terms: Terms, fault: int, rate: float) -
         while where == _ANYWHERE and work.beyond[_SUSPECTS, fault] > 1:
             _localise(route, work, fault)
         lost += _restore(route, work, terms, where, rate)
-    minute = terms.arrival + terms.visit * work.counts[_VISITS] + terms.generator
+    last_visit = terms.arrival + terms.visit * work.counts[_VISITS]
+    minute = relief_minute(terms, last_visit, route.repair[fault])
     for place in range(work.counts[_DARK]):
         vertex = work.leaves_first[place]
         work.outage[vertex] += rate * minute * work.dark[vertex]
     work.counts[SIMULATIONS] += 1
-    return lost + work.beyond[_CUSTOMERS, fault] * minute
+    return lost + work.beyond[_CUSTOMERS, fault] * minute, cut_off
 
 
 @in_place
@@ -443,21 +609,26 @@ def evaluate(
     for vertex in range(route.own):
         work.outage[vertex] = 0
         work.in_series[vertex] = work.breaker[vertex]
+        is_remote = work.remote[_station_above(route, vertex)]
+        work.switchgear[vertex] = route.switchgear[vertex] or work.breaker[vertex] or is_remote
+        work.depth[vertex] = work.switchgear[vertex]
         if vertex:
             work.in_series[vertex] += work.in_series[route.parent[vertex]]
+            work.depth[vertex] += work.depth[route.parent[vertex]]
         if work.in_series[vertex] > terms.max_series:
             return np.inf, np.inf
     work.counts[SPARED_INDICATORS] = _spared_indicators(route, work)
     devices_eur -= terms.credit_eur * work.counts[SPARED_INDICATORS]
-    minutes = 0.0
+    total, minutes = devices_eur, 0.0
     for vertex in range(route.own):
         rate = route.rate[vertex] * (terms.unprevented if work.guarded[vertex] else 1.0)
-        lost = rate * _simulate(route, work, terms, vertex, rate) if rate > 0 else 0.0
-        work.fault_cml[vertex] = lost
-        minutes += lost
-        if devices_eur + terms.minute_eur * minutes > give_up_at:
+        lost, cut_off = _simulate(route, work, terms, vertex, rate) if rate > 0 else (0.0, 0.0)
+        work.fault_cml[vertex] = rate * lost
+        minutes += rate * lost
+        total += rate * (terms.minute_eur * lost + terms.interruption_eur * cut_off)
+        if total > give_up_at:
             break
-    return devices_eur + terms.minute_eur * minutes, minutes
+    return total, minutes
 
 
 @in_place

@@ -2,8 +2,8 @@
 
 from typing import Any, Literal
 
-from engine.power.shared import reliability_prices as prices
-from engine.study.params import SEARCH_GROUP, Origin, SearchParams, param
+from engine.power.shared.reliability import params as shared
+from engine.study.params import SEARCH_GROUP, param
 
 METHODS = {
     "best": "A lower bound per route, then local search",
@@ -33,12 +33,6 @@ def _price(default: float, label: str, help: str) -> Any:
     )
 
 
-def _minutes(default: int, label: str, help: str, origin: Origin = "published") -> Any:
-    return param(
-        default, label, help=help, origin=origin, unit="min", group="Crew", minimum=0, maximum=1440
-    )
-
-
 def _setting(default: Any, label: str, help: str, methods: tuple[str, ...], **more: Any) -> Any:
     return param(default, label, help=help, group=SEARCH_GROUP, only_if={"method": methods}, **more)
 
@@ -50,9 +44,9 @@ def _size(label: str) -> Any:
     )
 
 
-class MixParams(SearchParams):
+class MixParams(shared.ReliabilityParams):
     cml_value_eur: float = param(
-        prices.CUSTOMER_MINUTE_EUR,
+        shared.CUSTOMER_MINUTE_EUR,
         "Value of a customer minute",
         help="What it is worth to spare one customer one minute without power.",
         origin="published",
@@ -86,7 +80,7 @@ class MixParams(SearchParams):
         main=True,
     )
     breaker_cost_eur: float = _price(
-        prices.BREAKER_EUR, "Price of a breaker", "With 40 years of upkeep."
+        shared.BREAKER_EUR, "Price of a breaker", "With 40 years of upkeep."
     )
     guard_cost_eur: float = _price(30_000.0, "Price of a cable guard", "With 40 years of upkeep.")
     iss_cost_eur: float = _price(
@@ -97,22 +91,11 @@ class MixParams(SearchParams):
         "Saving per fault indicator",
         "For each communicating one that the mix makes superfluous.",
     )
-    present_value_factor: float = param(
-        prices.PRESENT_VALUE_FACTOR,
-        "Present-value factor",
-        help="How many times a yearly saving counts against a one-off cost; 20 is 40 years at 4%.",
-        origin="published",
-        group="Prices",
-        minimum=1,
-        maximum=100,
+    outage_model: shared.ModelName = shared.outage_model(
+        "crew", "A mix is always chosen under the crew model, and only valued under another."
     )
-    remote_min: int = _minutes(10, "Remote switching", "Until the control room has acted.")
-    arrival_min: int = _minutes(
-        42, "Crew's arrival", "From the fault until the crew is in the area."
-    )
-    visit_min: int = _minutes(10, "Visit to a station", "To drive there, read and switch.")
-    generator_min: int = _minutes(
-        120, "Generator", "From the last visit until one runs.", "assumed"
+    min_voltage_pu: float = shared.min_voltage(
+        0.90, "For the sweep and the AC check of back-feeds."
     )
     max_series: int = param(
         3,
@@ -126,11 +109,21 @@ class MixParams(SearchParams):
     guard_sections: int = param(
         6,
         "Reach of a cable guard",
-        help="Unless the data lists candidates.",
+        help="Unless the data lists candidates. Joints do not count.",
         unit="lines",
         group="Sites",
         minimum=1,
         maximum=50,
+    )
+    guard_reach_km: float | None = param(
+        None,
+        "The same in kilometres",
+        help="If set, it replaces the reach in lines.",
+        unit="km",
+        group="Sites",
+        minimum=0,
+        maximum=100,
+        when_empty="By lines",
     )
     own_devices: tuple[str, ...] = param(
         (),

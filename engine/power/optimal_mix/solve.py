@@ -1,23 +1,29 @@
 """Runs the Optimal Mix study."""
 
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from engine.networks.grid.model import Grid
+from engine.networks.grid.works import built_tables
+from engine.networks.schema import Tables
 from engine.power.optimal_mix import tables
-from engine.power.optimal_mix.ac_check import check_mix
 from engine.power.optimal_mix.best import best
-from engine.power.optimal_mix.evaluator import CENT, Evaluator
+from engine.power.optimal_mix.evaluator import CENT, Evaluator, Found, Mix, Valuer
+from engine.power.optimal_mix.inputs import candidates
+from engine.power.optimal_mix.local_search import thinned
 from engine.power.optimal_mix.methods import find_mix
 from engine.power.optimal_mix.params import MixParams
 from engine.power.optimal_mix.worked_example import worked_example
-from engine.power.shared.equipment import DEVICE_WORDS, KINDS, Device
-from engine.power.shared.load_flow import obstacle
+from engine.power.shared.reliability.basis import basis_of, named_actions
+from engine.power.shared.reliability.equipment import DEVICE_WORDS, KINDS, Device
+from engine.power.shared.reliability.phasing import Job, years_of
+from engine.power.shared.reliability.sign_off import signed_off
 from engine.problems import listing
 from engine.study.progress import Progress
-from engine.study.result import Outcome
+from engine.study.result import Outcome, Result
 from engine.study.words import count, money, number
 
 _WIDE_GAP = 0.02
@@ -30,17 +36,32 @@ def warm_up() -> None:
 def solve(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
     evaluator = Evaluator(grid, params, progress)
     found = find_mix(evaluator, progress.part(0, 0.85))
-    mix, profit, simulations = found.mix, evaluator.profit(found.mix), evaluator.simulations
-    devices = [evaluator.devices[index] for index in sorted(mix)]
+    mix, simulations = found.mix, evaluator.simulations
     progress.update(0.85, "Writing the shopping list")
+    year_of = _years(evaluator, mix, progress)
+    is_searched = params.method != "own" and params.outage_model == "crew"
+    if params.outage_model != "crew":
+        evaluator, found = Valuer(grid, params, progress), Found(mix)
+    profit, devices = evaluator.profit(mix), [evaluator.devices[index] for index in sorted(mix)]
 
-    made = {"devices": tables.shopping_list(evaluator, mix), **tables.grid_tables(evaluator, found)}
+    made = {
+        "devices": tables.shopping_list(evaluator, year_of),
+        **tables.grid_tables(evaluator, found),
+    }
     before, after = made["routes"]["cml_before"].sum(), made["routes"]["cml_after"].sum()
     cost, kinds = evaluator.cost(mix), Counter(device.kind for device in devices)
-    yearly_eur = params.cml_value_eur * (before - after)
+    credit_eur = params.cfpi_credit_eur * evaluator.spared_indicators(mix)
+    minutes_eur = params.present_value_factor * params.cml_value_eur * (before - after)
+    outage_eur = profit + cost - credit_eur if params.interruption_value_eur else minutes_eur
+    yearly_eur = outage_eur / params.present_value_factor
     value = {
-        "Outage minutes saved": params.present_value_factor * yearly_eur,
-        "Indicators spared": params.cfpi_credit_eur * evaluator.spared_indicators(mix),
+        "Outage minutes saved": minutes_eur,
+        **(
+            {"Interruptions saved": outage_eur - minutes_eur}
+            if params.interruption_value_eur
+            else {}
+        ),
+        "Indicators spared": credit_eur,
         **{f"{DEVICE_WORDS[k]}s": -sum(d.cost_eur for d in devices if d.kind == k) for k in KINDS},
     }
     made["value"] = pd.DataFrame(value.items(), columns=["item", "amount_eur"])
@@ -62,22 +83,49 @@ def solve(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
         "proven_routes": len(found.proven),
         "simulations": simulations,
     }
-    return Outcome(
-        status="evaluated" if params.method == "own" else "best_found",
+    outcome = Outcome(
+        status="best_found" if is_searched else "evaluated",
         verdict=_verdict(kinds, kpis),
         objective=profit,
         bound=found.bound,
         kpis=kpis,
         tables=made,
-        warnings=[
-            *_warnings(evaluator, kpis, found.bound),
-            *_ac_warning(evaluator, devices, progress),
-        ],
+        warnings=_warnings(evaluator, devices, kpis, found.bound),
         notes=[
             "The crew's rules are our reading of the publication's outline, not Alliander's own "
             "model."
         ],
     )
+    progress.update(0.9, "Valuing the mix under each model")
+    jobs = [
+        Job((evaluator.devices[index].action,), evaluator.devices[index].cost_eur, year)
+        for index, year in year_of.items()
+    ]
+    chosen_under = params.outage_model if params.method == "own" else "crew"
+    return signed_off(outcome, evaluator.basis, params, jobs, chosen_under, progress, credit_eur)
+
+
+def _years(evaluator: Evaluator, mix: Mix, progress: Progress) -> dict[int, int]:
+    """For each device. Those that thinning drops last earn most for their price."""
+    params = evaluator.params
+    if len(params.budgets_eur) < 2:
+        return dict.fromkeys(sorted(mix), 1)
+    mixes = [mix, *(step.mix for step in thinned(evaluator, mix))]
+    order = [device for more, fewer in pairwise(mixes) for device in more - fewer][::-1]
+
+    def yearly_eur(jobs: frozenset[int]) -> float:
+        some = frozenset(order[job] for job in jobs)
+        return (evaluator.profit(some) + evaluator.cost(some)) / params.present_value_factor
+
+    costs_eur = [evaluator.devices[device].cost_eur for device in order]
+    return dict(zip(order, years_of(costs_eur, yearly_eur, params, progress).tolist(), strict=True))
+
+
+def built(data: Tables, grid: Grid, result: Result) -> Tables:
+    params, rows = MixParams(**result.params), result.tables["devices"]
+    offered = {one.name: one.action for one in candidates(basis_of(grid, params).grid, params)}
+    mix = [offered[f"{kind}:{site}"] for kind, site in zip(rows.device, rows.site, strict=True)]
+    return built_tables(data, grid, [*named_actions(grid, params.earlier_works), *mix])
 
 
 def _verdict(kinds: Counter[str], kpis: dict[str, float]) -> str:
@@ -91,27 +139,14 @@ def _verdict(kinds: Counter[str], kpis: dict[str, float]) -> str:
     )
     return (
         f"Investing {money(kpis['cost_eur'])} in {bought} takes outages from {number(before)} to "
-        f"{number(after)} minutes per customer a year, for a "
-        f"{'profit' if kpis['profit_eur'] >= 0 else 'loss'} of {money(abs(kpis['profit_eur']))}."
+        f"{number(after)} minutes per customer a year, for a net value to customers of "
+        f"{money(kpis['profit_eur'])}."
     )
 
 
-def _ac_warning(evaluator: Evaluator, devices: list[Device], progress: Progress) -> list[str]:
-    """Not for a mix of one's own, which must follow each click on the map at once."""
-    if evaluator.params.method == "own" or obstacle(evaluator.grid):
-        return []
-    if progress.out_of_time():
-        return ["No time was left to check the back-feeds by AC load flow: see the AC check."]
-    table, which = check_mix(evaluator, devices, progress.part(0.95, 1))
-    if not (failing := (~table.passes).sum()):
-        return []
-    return [
-        f"At peak load, {failing:,} of the {len(table):,} {which} end in a back-feed that breaks "
-        "a limit by AC load flow, so their outages may last longer."
-    ]
-
-
-def _warnings(evaluator: Evaluator, kpis: dict[str, float], bound: float | None) -> list[str]:
+def _warnings(
+    evaluator: Evaluator, devices: list[Device], kpis: dict[str, float], bound: float | None
+) -> list[str]:
     grid, warnings = evaluator.grid, []
     profit = kpis["profit_eur"]
     if bound is not None and bound - profit > _WIDE_GAP * max(abs(bound), 1):
@@ -123,9 +158,11 @@ def _warnings(evaluator: Evaluator, kpis: dict[str, float], bound: float | None)
         warnings.append(
             f"Your mix is {money(kpis['cost_eur'] - evaluator.budget_eur)} over the budget."
         )
-    if grid.fuse.any() or grid.backup.any():
+    guards = (device for device in devices if device.kind == "scg")
+    if barred := [
+        g.site for g in guards if not grid.scg_allowed[np.array(g.vertices) - grid.stations].all()
+    ]:
         warnings.append(
-            "This model has no fuses and no supply from outside the grid, so those in the "
-            "data are ignored."
+            f"An overhead line, or one that allows no guard, lies on {listing(barred)}."
         )
     return warnings

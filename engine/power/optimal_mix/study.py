@@ -6,14 +6,21 @@ from engine.networks.grid.checks import series_problems
 from engine.networks.grid.model import Grid
 from engine.power.optimal_mix.inputs import path_problems
 from engine.power.optimal_mix.params import MixParams
-from engine.power.shared.equipment import DEVICE_WORDS, carried_kva
+from engine.power.shared.reliability import declared
+from engine.power.shared.reliability.basis import inspected
+from engine.power.shared.reliability.equipment import DEVICE_WORDS, carried_kva
 from engine.problems import Problem, listing
 from engine.study import bill
 from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 
 
 def inspect(grid: Grid, params: MixParams) -> list[Problem]:
-    problems = series_problems(grid, params.max_series) + path_problems(grid)
+    grid, problems = inspected(grid, params)
+    problems += series_problems(grid, params.max_series) + path_problems(grid)
+    unmeasured = grid.line_ids[np.isnan(grid.length_km) & grid.scg_allowed]
+    if params.guard_reach_km is not None and grid.candidates is None and len(unmeasured):
+        message = f"A guard's reach in kilometres needs the length of {listing(unmeasured)}."
+        problems.append(Problem(message, "lines", "length_km", tuple(unmeasured)))
     carried, capacity = carried_kva(grid)[grid.stations : -1], np.round(grid.capacity_kva)
     if len(over := np.flatnonzero(carried > capacity)):
         cases = listing(
@@ -21,8 +28,6 @@ def inspect(grid: Grid, params: MixParams) -> list[Problem]:
         )
         message = f"Overloaded before any fault: {cases}."
         problems.append(Problem(message, "lines", "capacity_kva", tuple(grid.line_ids[over])))
-    if not grid.customers.any():
-        problems.append(Problem("No station has any customers.", "stations", "customers"))
     if params.replay_line and params.replay_line not in grid.line_ids:
         problems.append(Problem(f"There is no line '{params.replay_line}' to replay."))
     return problems
@@ -32,9 +37,9 @@ _CML = "Minutes without power a year, over all customers."
 KPIS = (
     Kpi(
         "profit_eur",
-        "Profit",
+        declared.NET_VALUE,
         "EUR",
-        "Minutes saved and indicators spared, valued today, less cost.",
+        f"{declared.NET_VALUE_HELP} Spared indicators count too.",
         "higher",
     ),
     Kpi("cost_eur", "Investment", "EUR", "With 40 years of upkeep.", "lower"),
@@ -47,7 +52,7 @@ KPIS = (
         "saidi_before_min",
     ),
     Kpi("saidi_before_min", "SAIDI today", "min", better="lower"),
-    Kpi("payback_months", "Payback", "months", "Investment over the yearly saving.", "lower"),
+    Kpi("payback_months", "Payback", "months", declared.PAYBACK_HELP, "lower"),
     Kpi("devices", "Devices"),
     Kpi("cml_after", "Customer minutes lost", "a year", _CML, "lower", "cml_before"),
     Kpi("cml_before", "Customer minutes lost today", "a year", _CML, "lower"),
@@ -57,11 +62,12 @@ KPIS = (
     Kpi("routes", "Routes"),
     Kpi("proven_routes", "Routes proven optimal", better="higher"),
     Kpi("simulations", "Fault simulations", better="lower"),
+    *declared.KPIS,
 )
 
 _SAVED = {
     "customer_minutes_saved": "Customer minutes saved a year",
-    "net_value_eur": "Profit (EUR)",
+    "net_value_eur": "Net value (EUR)",
 }
 _LOST = {"cml_before": "Customer minutes lost today", "cml_after": "With the mix"}
 _DEVICES = {"device": DEVICE_WORDS}
@@ -69,13 +75,13 @@ TABLES = (
     Table(
         "devices",
         "Shopping list",
-        ("device", "site", "route", "cost_eur", "profit_lost_without_eur", "geometry"),
-        {"profit_lost_without_eur": "Profit lost without it (EUR)"},
+        ("device", "site", "route", "cost_eur", "profit_lost_without_eur", "year", "geometry"),
+        {"profit_lost_without_eur": "Value lost without it (EUR)"},
         _DEVICES,
     ),
     Table("bill", "Bill", bill.COLUMNS),
     Table("routes", "Routes", ("route", "lines", *_LOST, "devices", "proven"), _LOST),
-    Table("value", "Where the profit comes from", ("item", "amount_eur")),
+    Table("value", "Where the value comes from", ("item", "amount_eur")),
     Table("budget_curve", "Cheaper mixes", ("cost_eur", *_SAVED), _SAVED),
     Table(
         "stations",
@@ -96,6 +102,7 @@ TABLES = (
         "alternatives",
         "Good alternatives",
         ("leave_out", "put_in", "cost_eur", "profit_eur", "profit_lost_eur"),
+        {"profit_eur": "Net value (EUR)", "profit_lost_eur": "Value lost (EUR)"},
     ),
     Table(
         "steps",
@@ -119,14 +126,15 @@ TABLES = (
         "The publication's results, on its own networks",
         ("network", "method", "profit_eur", "share_of_baseline_pct", "simulations"),
     ),
+    *declared.TABLES,
 )
 
 
 def _implementation() -> Implementation[Grid, MixParams]:
     from engine.power.optimal_mix.checker import check
-    from engine.power.optimal_mix.solve import solve, warm_up
+    from engine.power.optimal_mix.solve import built, solve, warm_up
 
-    return Implementation(solve, check, warm_up)
+    return Implementation(solve, check, warm_up, built)
 
 
 STUDY = Study(
@@ -154,5 +162,6 @@ STUDY = Study(
         Analysis("methods", "Every search, by profit and simulations", "published.comparison"),
     ),
     inspect=inspect,
-    tied_to_data=("own_devices", "replay_line"),
+    stand_ins=declared.assumed_times,
+    tied_to_data=("own_devices", "replay_line", "earlier_works"),
 )

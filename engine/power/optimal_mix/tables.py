@@ -6,9 +6,10 @@ import shapely
 
 from engine.networks.arrays import Floats
 from engine.networks.grid.model import Grid
+from engine.networks.grid.works import guarded_lines
 from engine.power.optimal_mix.evaluator import NOTHING, Current, Evaluator, Found, Mix
 from engine.power.optimal_mix.local_search import thinned
-from engine.power.shared.equipment import DEVICE_WORDS, Device, guarded_today
+from engine.power.shared.reliability.equipment import DEVICE_WORDS, Device
 from engine.study.bill import Item, bill_of
 
 
@@ -21,10 +22,12 @@ def _shape(grid: Grid, device: Device) -> shapely.Geometry:
     return shapely.Point(grid.xy_m[vertices[0]])
 
 
-def shopping_list(evaluator: Evaluator, mix: Mix) -> pd.DataFrame:
+def shopping_list(evaluator: Evaluator, year_of: dict[int, int]) -> pd.DataFrame:
+    """The devices by year, and then by their worth."""
+    mix = frozenset(year_of)
     current, grid = Current(evaluator, mix), evaluator.grid
     worth = {index: -current.gain(frozenset([index])) for index in sorted(mix)}
-    order = sorted(worth, key=worth.__getitem__, reverse=True)
+    order = sorted(worth, key=lambda index: (year_of[index], -worth[index]))
     devices = [evaluator.devices[index] for index in order]
     rows = [
         (
@@ -40,6 +43,7 @@ def shopping_list(evaluator: Evaluator, mix: Mix) -> pd.DataFrame:
         rows, columns=["device", "site", "route", "cost_eur", "profit_lost_without_eur"]
     )
     table = table.astype({"cost_eur": float, "profit_lost_without_eur": float})
+    table["year"] = np.array([year_of[index] for index in order], int)
     return grid.space.table(table, [_shape(grid, device) for device in devices])
 
 
@@ -115,6 +119,7 @@ def _existing(grid: Grid) -> pd.DataFrame:
     for name, flags in (
         ("Open point", grid.is_open),
         ("Breaker", grid.breaker),
+        ("Fuse", grid.fuse),
         ("Fault indicator", grid.cfpi),
     ):
         ends = np.flatnonzero(flags)
@@ -126,7 +131,7 @@ def _existing(grid: Grid) -> pd.DataFrame:
         rows.append(
             ("Intelligent substation", grid.station_ids[station], shapely.Point(grid.xy_m[station]))
         )
-    for line in sorted(vertex - grid.stations for vertex in guarded_today(grid)):
+    for line in np.flatnonzero(guarded_lines(grid)):
         rows.append(("Cable guard", grid.line_ids[line], grid.routes[line]))
     names, sites, shapes = zip(*rows, strict=True)
     return grid.space.table({"equipment": names, "site": sites}, list(shapes))

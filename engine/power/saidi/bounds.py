@@ -24,11 +24,12 @@ def priced(curves: Floats, price: float) -> float:
 
 def score_bound(case: Case, today: Layout | None) -> float:
     """A score that no plan within the limits can beat."""
-    minutes = max(_by_even_segments(case), _by_safest_paths(case))
+    minutes = max(_by_even_segments(case), _by_safest_paths(case)) - case.most_split_gain
     if today is not None and today.programme.steps.is_optimistic:
         if not case.max_moves:
             return today.score
-        minutes = max(minutes, _by_untouched_feeders(today))
+        if not case.splits_zones:
+            minutes = max(minutes, _by_untouched_feeders(today))
     if case.params.objective == "ratio" and not case.locked_count:
         move_eur = case.params.move_cost_eur if case.max_moves else case.params.budget_eur
         return float(case.score(minutes, case.price_eur[case.free].min(initial=move_eur)))

@@ -61,13 +61,16 @@ def shortlist(today: Layout, loops: Loops, to_beat: Floats, progress: Progress) 
     levels = _linked_sets(loops, case.max_moves, len(loops.closable) + _MOST_CLUSTERS * nodes)
     price = _best_price(today.curves.feeders, to_beat[1:].max(axis=0))
     steps = programme.net.steps
-    charge: Floats = price * steps.astype(float)
+    charge: Floats = np.where(steps >= 0, price * steps + programme.net.charge, 0.0)
+    # A breaker that gains more than its price by splitting a zone counts as gained, bought or not.
+    surplus, charge = -charge[charge < 0].sum(), np.maximum(charge, 0)
     net = programme.net._replace(steps=np.minimum(steps, 0), charge=charge, budget=0)
     losses = {
         head: kernels.feeder_curve(net, today.is_open, head)[0] for head in programme.heads.tolist()
     }
     # By the number of moves, the gain that a plan needs.
-    needed = sum(losses.values()) - (to_beat + price * np.arange(to_beat.shape[1])).max(axis=1)
+    least_today = sum(losses.values()) - surplus
+    needed = least_today - (to_beat + price * np.arange(to_beat.shape[1])).max(axis=1)
 
     clusters: list[_Cluster] = []
     for size, level in enumerate(levels, 1):

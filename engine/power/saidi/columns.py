@@ -1,8 +1,10 @@
 """What the columns of the study's tables mean."""
 
+from engine.power.shared.reliability.columns import SHARED, YEAR
 from engine.study.columns import EVERY_TABLE
 
 MEANINGS = {
+    **SHARED,
     EVERY_TABLE: {
         "line": "The line's id",
         "station": "The station's id",
@@ -11,13 +13,15 @@ MEANINGS = {
         "customers": "The number of customers",
         "customer_minutes_saved": "The customer minutes saved a year",
         "saidi_min": "The minutes without power per customer a year (SAIDI)",
-        "net_value_eur": "The present value of the minutes saved, less the cost",
+        "net_value_eur": "The present value to customers, less the cost",
         "new_breakers": "The number of new breakers",
         "moved_openings": "The number of open points that move",
         "rank": "Its place in a depth-first order of the grid",
     },
     "actions": {
         "action": "What is done at this line end",
+        "year": YEAR,
+        "step": "Its place in the order of work",
         "crew_hours": "The hours of work",
         "customer_minutes_saved": (
             "The customer minutes that it saves a year, once the rows above are done"

@@ -76,7 +76,7 @@ class Net(NamedTuple):
     line_minutes: Floats
     device: Ints  # per line end, what stands there
     steps: Ints  # per line end, the price of a new breaker; -1 if it may have none
-    charge: Floats  # per line end, the minutes that a new breaker counts for
+    charge: Floats  # per line end, the minutes that a new breaker counts for; a gain is negative
     max_series: int
     budget: int
     # Scratch
@@ -188,7 +188,8 @@ def _list_sites(net: Net, is_open: Flags, head: int) -> int:
             continue
         # At the near end a breaker does all that it does at the far end, and covers the line too.
         as_cheap = 0 <= steps[near] <= steps[far] and charge[near] <= charge[far]
-        if device[far] != NOTHING or (steps[far] >= 0 and device[near] == NOTHING and not as_cheap):
+        is_useful = charge[far] < 0 or (device[near] == NOTHING and not as_cheap)
+        if device[far] != NOTHING or (steps[far] >= 0 and is_useful):
             _add_site(net, count, far, site)
             site = count
             count += 1

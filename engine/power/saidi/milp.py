@@ -22,7 +22,17 @@ _MOST_VARIABLES = 1_000_000
 def solve_exactly(
     solver: Solver, case: Case, is_open: Flags, progress: Progress
 ) -> tuple[Plan, bool]:
-    """The best breakers by a solver that trades minutes against euros, and whether proven."""
+    """The best breakers by a solver that trades minutes against euros, and whether proven.
+
+    Such solvers know nothing of split zones, and so prove nothing where a breaker may split one.
+    """
+    plan, proven = _by_customers_cut_off(solver, case, is_open, progress)
+    return case.revalued(plan), proven and not case.splits_zones
+
+
+def _by_customers_cut_off(
+    solver: Solver, case: Case, is_open: Flags, progress: Progress
+) -> tuple[Plan, bool]:
     plan = greedy(case, is_open, progress)
     if case.params.objective != "ratio":
         charge = 1 / case.minute_value_eur if case.params.objective == "net_value" else 0.0

@@ -134,7 +134,7 @@ def openings_alone(case: Case, check: MoveCheck, progress: Progress) -> tuple[Fl
     """Open points moved one after another, each where it gains most without new breakers."""
     if not case.max_moves:
         return case.grid.is_open, []
-    bare = Case(case.grid, case.params.model_copy(update={"max_new_breakers": case.locked_count}))
+    bare = case.varied(max_new_breakers=case.locked_count)
     today = Programme(bare, progress).layout(case.grid.is_open)
     search = Search(today, check, progress)
     search.descend(today)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Literal
 
-from engine.power.shared import reliability_prices as prices
+from engine.power.shared.reliability import params as shared
 from engine.problems import listing
-from engine.study.params import SEARCH_GROUP, SearchParams, param
+from engine.study.params import SEARCH_GROUP, param
 
 METHODS = {
     "best": "Breakers and open points together",
@@ -16,7 +16,7 @@ METHODS = {
 }
 
 
-class SaidiParams(SearchParams):
+class SaidiParams(shared.ReliabilityParams):
     budget_eur: float = param(
         250_000.0,
         "Budget",
@@ -94,46 +94,8 @@ class SaidiParams(SearchParams):
         help="Line ends, written line@station, that may get no new breaker and no new open point.",
         group="Sites",
     )
-    outage_model: Literal["constant", "switching"] = param(
-        "constant",
-        "Outage model",
-        help="How long the customers behind a tripped breaker wait. Plans are always optimised "
-        "with equal waits; the other model then reports the standard indices for them.",
-        origin="published",
-        group="Outages",
-        choices={"constant": "All wait equally long", "switching": "Switching and repair times"},
-    )
-    repair_hours: float = param(
-        4.0,
-        "Time to repair",
-        help="For lines that have none in the data.",
-        unit="h",
-        group="Outages",
-        minimum=0,
-        maximum=1000,
-        only_if={"outage_model": ("switching",)},
-    )
-    switch_hours: float = param(
-        1.0,
-        "Time to isolate and switch",
-        help="For lines that have none in the data.",
-        unit="h",
-        group="Outages",
-        minimum=0,
-        maximum=1000,
-        only_if={"outage_model": ("switching",)},
-    )
-    outage_minutes: float = param(
-        75.0,
-        "Length of an outage",
-        help="The mean, for lines that have no duration of their own in the data.",
-        unit="min",
-        group="Outages",
-        minimum=1,
-        maximum=10_080,
-    )
     cml_value_eur: float = param(
-        prices.CUSTOMER_MINUTE_EUR,
+        shared.CUSTOMER_MINUTE_EUR,
         "Value of a customer minute",
         help="What it is worth to spare one customer one minute without power.",
         origin="published",
@@ -143,17 +105,8 @@ class SaidiParams(SearchParams):
         maximum=1000,
         step=0.1,
     )
-    present_value_factor: float = param(
-        prices.PRESENT_VALUE_FACTOR,
-        "Present-value factor",
-        help="How many times a yearly saving counts against a one-off cost; 20 is 40 years at 4%.",
-        origin="published",
-        group="Prices",
-        minimum=1,
-        maximum=100,
-    )
     breaker_cost_eur: float = param(
-        prices.BREAKER_EUR,
+        shared.BREAKER_EUR,
         "Price of a breaker",
         help="Installed and maintained, at sites that have no price of their own in the data.",
         origin="published",
@@ -190,16 +143,6 @@ class SaidiParams(SearchParams):
         group="Prices",
         minimum=0,
         maximum=10_000,
-    )
-    min_voltage_pu: float = param(
-        0.95,
-        "Lowest voltage",
-        help="No move may take a station below this, or lower than today if it is there already.",
-        unit="pu",
-        group="Load flow",
-        minimum=0.5,
-        maximum=1,
-        step=0.01,
     )
     max_voltage_pu: float = param(
         1.05,
@@ -257,6 +200,11 @@ class SaidiParams(SearchParams):
         maximum=1_000_000_000,
     )
 
+    @property
+    def searched_model(self) -> str:
+        return "constant" if self.outage_model == "crew" else self.outage_model
+
     def broken_rules(self) -> Iterator[str]:
+        yield from super().broken_rules()
         if both := sorted(set(self.locked_sites) & set(self.banned_sites)):
             yield f"A site cannot be both locked and banned: {listing(both)}."

@@ -51,4 +51,4 @@ def _together(today: Layout, check: MoveCheck, progress: Progress) -> Found:
             search.descend(programme.layout(best.plan.is_open))
         search.restart(case.params.restarts, case.params.seed, progress.part(0.8, 1))
         offer(search.best)
-    return Found(best.plan, bound, best.points + (search.points() if programme.steps.exact else []))
+    return Found(best.plan, bound, best.points + (search.points() if programme.is_exact else []))

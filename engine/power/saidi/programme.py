@@ -54,12 +54,13 @@ class Steps:
 
 
 class Programme:
-    """What all layouts of one case share."""
+    """What all layouts of one case share. Only if `is_exact` are its curves of real plans."""
 
     def __init__(self, case: Case, progress: Progress, round_down: bool = False) -> None:
         grid = case.grid
         self.case, self.progress = case, progress
         self.steps = Steps.of(case, round_down)
+        self.is_exact = self.steps.exact and not case.splits_zones
         self.heads: Ints = np.flatnonzero(grid.source[grid.end_station])
         ends_at = np.bincount(grid.end_station, minlength=grid.stations)
         self.net = kernels.Net(
@@ -72,7 +73,7 @@ class Programme:
             steps=self.steps.of_site,
             max_series=case.params.max_series,
             budget=int(self.steps.budget[0]),
-            charge=np.zeros(2 * grid.lines),
+            charge=-case.split_gains,
             sites=np.empty(2 * grid.lines, kernels.SITE),
             pending=np.empty(2 * grid.lines, kernels.PENDING),
         )
@@ -87,6 +88,16 @@ class Programme:
         """A table of minutes to beat, like `costs_eur`, that no plan over budget can beat."""
         fits = np.arange(self.net.budget + 1) <= self.steps.budget[:, None]
         return np.where(fits, minutes, -np.inf)
+
+    def most_split_gains(self) -> Floats:
+        """By the steps spent: the most that breakers could gain by splitting zones."""
+        case = self.case
+        sites = (case.split_gains > 0) & (self.steps.of_site >= 0)
+        bought = np.searchsorted(
+            np.sort(self.steps.of_site[sites]).cumsum(), np.arange(self.net.budget + 1), "right"
+        )
+        largest = np.append(0, np.sort(case.split_gains[sites])[::-1].cumsum())
+        return np.minimum(largest[bought], case.most_split_gain)
 
     def feeders_at(self, heads: Collection[int]) -> tuple[int, ...]:
         return tuple(np.searchsorted(self.heads, sorted(heads)).tolist())
@@ -158,14 +169,14 @@ class Layout:
         return programme.case.plan(self.is_open, np.flatnonzero(chosen), self.curves.total[spend])
 
     def points(self) -> Points:
-        """Its curve; or, where steps only approximate the limits, some plans at true prices."""
-        if self.programme.steps.exact:
+        """Its curve; or, where that is not exact, some plans with their true figures."""
+        if self.programme.is_exact:
             return self.programme.points(self.curves.total, self.moves)
         case, last = self.programme.case, len(self.curves.total) - 1
         spends = np.unique(np.linspace(0, last, _SAMPLED_BUDGETS).astype(int))
         most = case.locked_count + case.room(self.moves)[1]
         plans = [
-            plan
+            case.revalued(plan)
             for plan in map(self.plan, spends.tolist())
             if plan.cost_eur <= case.params.budget_eur and len(plan.new_breakers) <= most
         ]

@@ -16,10 +16,12 @@ from engine.power.saidi import clusters, kernels
 from engine.power.saidi.boxes import BoxSearch, TooMany
 from engine.power.saidi.case import NOISE, Plan, Points
 from engine.power.saidi.chains import Closings, Loops
+from engine.power.saidi.labels import Labelling
 from engine.power.saidi.milp import milp, solve_exactly
 from engine.power.saidi.move_check import MoveCheck
 from engine.power.saidi.programme import Layout, Programme
 from engine.study.progress import Progress
+from engine.tolerance import agree
 
 _MOST_SETS_UNSIFTED = 100
 _MOST_FEEDERS_UNSIFTED = 4  # among so few, nearly all moves are linked
@@ -31,6 +33,8 @@ _CURVE_NODES = 10  # a multiple of that limit, since each point of a curve needs
 
 
 class Goal(Protocol):
+    nodes: int  # what its work so far counts for
+
     def to_beat(self) -> Floats: ...
     def offer(self, layout: Layout) -> None: ...
 
@@ -40,8 +44,10 @@ class BestPlan:
 
     def __init__(self, today: Layout) -> None:
         self._programme, self._case = today.programme, today.programme.case
-        self.points: list[Points] = []
-        # The least score that a layout could have whose breakers HiGHS did not prove optimal.
+        self._labelling = Labelling(self._case, self._programme.progress)
+        self.nodes = 0
+        self.points: list[Points] = [today.points()]
+        # The least score that a layout could have whose breakers were not proven optimal.
         self.unsettled = math.inf
         self.plan = self._best_breakers(today)
 
@@ -61,6 +67,9 @@ class BestPlan:
         is_tie = score <= self.score * (1 + NOISE)
         if score < self.score * (1 - NOISE) or (is_tie and plan.moves < self.plan.moves):
             self.plan = plan
+            self.points.append(layout.points())
+        elif self._programme.is_exact:
+            self.points.append(layout.points())
 
     def bound(self, margin: float) -> float:
         """The least score among layouts whose margin on the present `to_beat` is at least this."""
@@ -73,20 +82,40 @@ class BestPlan:
         return float(self._case.score(to_beat[allowed] + margin, costs_eur[allowed]).min())
 
     def _best_breakers(self, layout: Layout) -> Plan:
-        self.points.append(layout.points())
-        if self._programme.steps.exact:
+        if self._programme.is_exact:
             return layout.plan()
-        plan, proven = solve_exactly(milp, self._case, layout.is_open, self._programme.progress)
+        if self._case.splits_zones:
+            plan, proven = self._with_split_zones(layout)
+        else:
+            self.nodes += _NODES_PER_MILP
+            plan, proven = solve_exactly(milp, self._case, layout.is_open, self._programme.progress)
         if not proven:
             self.unsettled = min(self.unsettled, layout.score)
         return plan
+
+    def _with_split_zones(self, layout: Layout) -> tuple[Plan, bool]:
+        """The programme's own plan if it meets the programme's bound; or else the labels' best."""
+        case = self._case
+        # Where steps are rounded down, the programme's breakers may not fit the limits.
+        bare = case.plan(layout.is_open, np.zeros(0, np.int64), 0)
+        plan = case.revalued(layout.plan() if self._programme.steps.exact else bare)
+        if agree(case.score_of(plan), layout.score):
+            return plan, True
+        front = self._labelling.front(layout.is_open)
+        self.nodes = self._labelling.nodes
+        if front is None:
+            return plan, False
+        self.points.append(front.points)
+        if front.is_exact:
+            return front.plan, True
+        return min(front.plan, plan, key=case.score_of), False
 
 
 class WholeCurve:
     """The fewest minutes so far for each amount of money. The steps must be exact."""
 
     def __init__(self, programme: Programme, points: list[Points]) -> None:
-        self._programme = programme
+        self._programme, self.nodes = programme, 0
         self.points = list(points)
         self._least = np.full(programme.costs_eur.shape, np.inf)
         for some in points:
@@ -168,6 +197,10 @@ def _search(
     programme, params = today.programme, today.programme.case.params
     feeders = [programme.feeders_at(loops.heads(ends)) for ends in closings]
     untouched = [today.curves.without(own) for own in feeders]
+    if programme.case.splits_zones:
+        # A box leaves out the breakers of its undecided stretches, and those may split zones too.
+        undecided = -programme.most_split_gains()
+        untouched = [kernels.convolve(rest, undecided, programme.net.budget) for rest in untouched]
 
     def allowance(to_beat: Floats) -> Floats:
         """For each budget of the touched feeders, the best that the others can do with the rest."""
@@ -180,14 +213,14 @@ def _search(
     to_beat = goal.to_beat()
     most_roots = max(nodes, params.exact_up_to)
     boxes = BoxSearch(loops, programme.net, closings, allowance(to_beat), most_roots, progress)
-    other_work = 0
+    other_work = -goal.nodes
     if boxes.layouts <= params.exact_up_to and programme.steps.exact:
         nodes = params.exact_up_to * (_NODES_PER_LOAD_FLOW + 2)
-    while len(boxes.open) and (left := nodes - boxes.splits - other_work) > 0:
+    while len(boxes.open) and (left := nodes - boxes.splits - other_work - goal.nodes) > 0:
         if progress.out_of_time():
             break
         progress.update(1 - left / nodes, f"Proving the open points: {boxes.splits:,} nodes")
-        layouts = boxes.advance(left, _LAYOUTS_PER_ROUND if programme.steps.exact else 1)
+        layouts = boxes.advance(left, _LAYOUTS_PER_ROUND if programme.is_exact else 1)
         earlier = to_beat
         for choice, intervals in zip(layouts.choice.tolist(), layouts.intervals, strict=True):
             layout = today.changing(boxes.changed_ends(choice, intervals), feeders[choice])
@@ -196,7 +229,6 @@ def _search(
                 continue  # a layout before it in this round was better
             other_work += _NODES_PER_LOAD_FLOW
             if check.passes(layout.changed):
-                other_work += 0 if programme.steps.exact else _NODES_PER_MILP
                 goal.offer(layout)
                 to_beat = goal.to_beat()
         if to_beat is not earlier:

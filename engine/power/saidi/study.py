@@ -1,20 +1,19 @@
 """What the SAIDI study takes and gives."""
 
-import numpy as np
-
 from engine.networks.grid.checks import series_problems
 from engine.networks.grid.model import Grid
 from engine.power.saidi.params import SaidiParams
-from engine.problems import Problem, listing, share
+from engine.power.shared.reliability import declared
+from engine.power.shared.reliability.basis import inspected
+from engine.problems import Problem, listing
 from engine.study import bill
 from engine.study.contract import Analysis, Implementation, Kpi, Study, Table
 from engine.study.result import STATUS_WORDS
 
 
 def inspect(grid: Grid, params: SaidiParams) -> list[Problem]:
-    problems = series_problems(grid, params.max_series)
-    if not grid.customers.any():
-        problems.append(Problem("No station has any customers.", "stations", "customers"))
+    grid, problems = inspected(grid, params)
+    problems += series_problems(grid, params.max_series)
     for noun, sites in (("locked", params.locked_sites), ("banned", params.banned_sites)):
         if unknown := [f"'{site}'" for site in sites if site not in grid.end_by_name]:
             message = f"The grid has no line end {listing(unknown)} to be {noun}."
@@ -27,18 +26,6 @@ def inspect(grid: Grid, params: SaidiParams) -> list[Problem]:
             message = f"No breaker is allowed at {listing(barred)}, so none can be locked there."
             problems.append(Problem(message, "candidates"))
     return problems
-
-
-def stand_ins(grid: Grid, params: SaidiParams) -> list[str]:
-    times = [("An outage", grid.outage_minutes, f"{params.outage_minutes:g} minutes")]
-    if params.outage_model == "switching":
-        times.append(("A repair", grid.repair_hours, f"{params.repair_hours:g} h"))
-        times.append(("Switching", grid.switch_hours, f"{params.switch_hours:g} h"))
-    return [
-        f"{what} is assumed to take {value} on {share(np.isnan(given), 'lines')}."
-        for what, given, value in times
-        if np.isnan(given).any()
-    ]
 
 
 def _before_and_after(name: str, label: str, unit: str, help: str) -> tuple[Kpi, Kpi]:
@@ -65,8 +52,8 @@ KPIS = (
         "Minutes without power per customer a year, from faults on these lines.",
     ),
     Kpi("cost_eur", "Investment", "EUR", "New breakers and moved open points.", "lower"),
-    Kpi("net_value_eur", "Net value", "EUR", "Minutes saved, valued today, less cost.", "higher"),
-    Kpi("payback_months", "Payback", "months", "Until the savings equal the cost.", "lower"),
+    Kpi("net_value_eur", declared.NET_VALUE, "EUR", declared.NET_VALUE_HELP, "higher"),
+    Kpi("payback_months", "Payback", "months", declared.PAYBACK_HELP, "lower"),
     Kpi("crew_hours", "Crew time", "h", "Working time that the plan takes.", "lower"),
     Kpi("new_breakers", "New breakers"),
     Kpi("moved_openings", "Moved open points"),
@@ -94,13 +81,24 @@ KPIS = (
         "lowest_voltage_before_pu",
     ),
     Kpi("lowest_voltage_before_pu", "Lowest voltage today", "pu", better="higher"),
+    *declared.KPIS,
 )
 
 TABLES = (
     Table(
         "actions",
         "Work list",
-        ("action", "line", "station", "cost_eur", "crew_hours", *_SAVED, "geometry"),
+        (
+            "step",
+            "action",
+            "line",
+            "station",
+            "cost_eur",
+            "crew_hours",
+            *_SAVED,
+            "year",
+            "geometry",
+        ),
         labels=_SAVED,
         words={"action": {"add_breaker": "Add a breaker", "open": "Open", "close": "Close"}},
     ),
@@ -182,6 +180,7 @@ TABLES = (
             },
         },
     ),
+    *declared.TABLES,
 )
 
 
@@ -214,6 +213,6 @@ STUDY = Study(
         Analysis("methods", "The methods side by side", "published.comparison"),
     ),
     inspect=inspect,
-    stand_ins=stand_ins,
-    tied_to_data=("locked_sites", "banned_sites"),
+    stand_ins=declared.assumed_times,
+    tied_to_data=("locked_sites", "banned_sites", "earlier_works"),
 )

@@ -22,6 +22,7 @@ class Flows:
     voltage_pu: Floats  # per station; 0 where unsupplied
     loading: Floats  # per line: its current as a share of the rated one; 0 without a capacity
     loss_kw: Floats  # in the lines
+    source_kva: Floats  # per source: what it delivers
 
 
 def nominal_kv(grid: Grid) -> Floats:
@@ -81,6 +82,7 @@ class LoadFlow:
         wanted: Any = {
             ComponentType.node: ["u_pu"],
             ComponentType.line: ["loading", "p_from", "p_to"],
+            ComponentType.source: ["s"],
         }
         output: Any = self._model.calculate_power_flow(
             update_data={ComponentType.line: update},
@@ -90,10 +92,12 @@ class LoadFlow:
         )
         line = output[ComponentType.line]
         voltage = output[ComponentType.node]["u_pu"][:, self._own_nodes]
+        source_kva = output[ComponentType.source]["s"] / 1000
         if self._model.batch_error is not None:
-            for values in (voltage, *line.values()):
+            for values in (voltage, source_kva, *line.values()):
                 values[self._model.batch_error.failed_scenarios] = np.nan
-        return Flows(voltage, line["loading"], (line["p_from"] + line["p_to"]).sum(axis=1) / 1000)
+        loss_kw = (line["p_from"] + line["p_to"]).sum(axis=1) / 1000
+        return Flows(voltage, line["loading"], loss_kw, source_kva)
 
     def _build(self, grid: Grid, inside: Flags, kv: Floats) -> PowerGridModel:
         nodes, lines = self._nodes, self.lines

@@ -8,7 +8,7 @@ import numpy as np
 from engine.networks.arrays import Floats
 from engine.power.optimal_mix.evaluator import CENT, NOTHING, Evaluator, Mix
 from engine.power.optimal_mix.master import choose
-from engine.power.shared.equipment import KINDS
+from engine.power.shared.reliability.equipment import KINDS
 from engine.study.progress import Progress
 
 _MOST_OF_A_TYPE, _ISS_SHORTLIST, _ESTIMATE_SHORTLIST = 3, 30, 50

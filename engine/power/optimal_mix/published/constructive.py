@@ -6,7 +6,7 @@ from itertools import combinations
 
 from engine.power.optimal_mix.evaluator import CENT, Current, Evaluator, Mix
 from engine.power.optimal_mix.params import MixParams
-from engine.power.shared.equipment import KINDS
+from engine.power.shared.reliability.equipment import KINDS
 from engine.study.progress import Progress
 
 
@@ -64,7 +64,7 @@ def _could_pay(current: Current, params: MixParams, devices: Mix) -> bool:
     if not params.cml_boundary:
         return True
     for route in current.touched(devices):
-        at_stake += evaluator.terms.minute_eur * evaluator.minutes(route, current.on[route])
+        at_stake += evaluator.most_outage_eur(route, current.on[route])
         at_stake += evaluator.most_credit_eur(route)
     return at_stake >= evaluator.cost(devices)
 

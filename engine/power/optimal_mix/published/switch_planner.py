@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.power.shared.crew import Graph
+from engine.power.shared.reliability.crew import Graph
 from engine.solvers.highs import Programme
 from engine.study.progress import Progress
 

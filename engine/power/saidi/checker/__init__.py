@@ -7,10 +7,11 @@ import numpy as np
 from engine.networks.arrays import Floats
 from engine.networks.grid.model import Grid
 from engine.power.saidi.checker import limits
-from engine.power.saidi.checker.outages import Broken, Supply, constant_minutes, switching_minutes
+from engine.power.saidi.checker.outages import Broken, Supply, station_minutes
 from engine.power.saidi.checker.works import Works
 from engine.power.saidi.params import SaidiParams
 from engine.power.shared.load_flow import lowest_voltages
+from engine.power.shared.reliability.basis import basis_of
 from engine.study.check import Audit, wrong_columns
 from engine.study.contract import ResultTables
 from engine.study.progress import Progress
@@ -20,16 +21,22 @@ _MINUTES_A_YEAR = 60 * 8760
 _ROUNDING = 1e-10  # a smaller share of today's minutes is no saving
 
 
-def check(grid: Grid, params: SaidiParams, tables: ResultTables, progress: Progress) -> Audit:
+def check(given: Grid, params: SaidiParams, tables: ResultTables, progress: Progress) -> Audit:
+    basis, params = basis_of(given, params), params.with_total_budget()
+    grid, model = basis.grid, basis.model(params.outage_model)
     try:
         works = Works.read(grid, params, tables["actions"])
         supplies = {
             "before": Supply(grid, grid.breaker, grid.is_open, progress.part(0, 0.4)),
             "after": Supply(grid, works.breaker, works.is_open, progress.part(0.4, 0.8)),
         }
+        faults = [
+            *limits.broken(grid, params, works, supplies["after"]),
+            *limits.broken_on_the_way(grid, params, tables["actions"], progress.silent()),
+        ]
     except Broken as broken:
         return Audit(faults=[str(broken)])
-    if faults := list(limits.broken(grid, params, works, supplies["after"])):
+    if faults:
         return Audit(faults=faults)
 
     kpis = {
@@ -42,45 +49,47 @@ def check(grid: Grid, params: SaidiParams, tables: ResultTables, progress: Progr
     faults += wrong_columns(
         "actions", tables["actions"], cost_eur=works.cost_eur, crew_hours=works.crew_hours
     )
-    # The search, the map and the work list always use equal waits.
-    lost = {}
-    for when, supply in supplies.items():
+    for (when, supply), plan in zip(supplies.items(), ([], works.actions), strict=True):
         progress.check()
-        minutes = constant_minutes(supply, params)
-        lost[when] = float(grid.customers @ minutes)
+        interruptions = supply.suffered(model.rates(grid))
+        # The result's figures come from the shared evaluator, so take another way if there is one.
+        if model.name == "crew":
+            minutes = basis.outages(plan, "crew", progress.silent()).station_min
+        else:
+            minutes = station_minutes(supply, model)
         faults += _wrong_drawings(tables, supply, minutes, when)
-        if params.outage_model == "switching":
-            minutes = switching_minutes(supply, params)
-            by_station = _indices(supply.interruptions, minutes, minutes * grid.load_kw, when)
-            faults += wrong_columns("indices", tables["indices"], **by_station)
-        kpis |= _system_figures(supply, params, minutes, when)
-    listed = tables["actions"].customer_minutes_saved.sum()
-    if not agree(lost["after"] + listed, lost["before"]):
+        by_station = _indices(interruptions, minutes, minutes * grid.load_kw, when)
+        faults += wrong_columns("indices", tables["indices"], **by_station)
+        kpis |= _system_figures(grid, interruptions, minutes, when)
+    if not agree(
+        kpis["cml_after"] + tables["actions"].customer_minutes_saved.sum(), kpis["cml_before"]
+    ):
         faults.append("the savings of the work list do not add up to the plan's")
 
-    saved = kpis["cml_before"] - kpis["cml_after"]
-    yearly_eur = params.cml_value_eur * saved
+    before_eur, after_eur = (
+        params.yearly_value_eur(kpis[f"cml_{when}"], kpis[f"interruptions_{when}"])
+        for when in supplies
+    )
+    yearly_eur = before_eur - after_eur
     kpis["net_value_eur"] = params.present_value_factor * yearly_eur - kpis["cost_eur"]
-    saves = saved > _ROUNDING * kpis["cml_before"]
+    saves = yearly_eur > _ROUNDING * before_eur
     kpis["payback_months"] = 12 * kpis["cost_eur"] / yearly_eur if saves else np.nan
     return Audit(
         faults=faults,
-        objective=_objective(grid, params, lost["before"], lost["after"], kpis["cost_eur"]),
+        objective=_objective(params, kpis),
         maximised=params.objective == "net_value",
         kpis=kpis,
         bill_total=kpis["cost_eur"],
     )
 
 
-def _objective(
-    grid: Grid, params: SaidiParams, before: float, after: float, cost_eur: float
-) -> float | None:
-    saved = before - after
+def _objective(params: SaidiParams, kpis: dict[str, float]) -> float | None:
     if params.objective == "saidi":
-        return after / grid.customers.sum()
+        return kpis["saidi_after_min"]
     if params.objective == "net_value":
-        return params.present_value_factor * params.cml_value_eur * saved - cost_eur
-    return cost_eur / saved if saved > _ROUNDING * before else None
+        return kpis["net_value_eur"]
+    saved = kpis["cml_before"] - kpis["cml_after"]
+    return kpis["cost_eur"] / saved if saved > _ROUNDING * kpis["cml_before"] else None
 
 
 def _wrong_drawings(
@@ -93,17 +102,12 @@ def _wrong_drawings(
         yield f"the feeders' minutes {when} do not add up to the grid's"
 
 
-def _system_figures(
-    supply: Supply, params: SaidiParams, minutes: Floats, when: str
-) -> dict[str, float]:
-    grid, customers = supply.grid, supply.grid.customers.sum()
-    interruptions, lost = grid.customers @ supply.interruptions, grid.customers @ minutes
+def _system_figures(grid: Grid, by_station: Floats, minutes: Floats, when: str) -> dict[str, float]:
+    customers = grid.customers.sum()
+    interruptions, lost = grid.customers @ by_station, grid.customers @ minutes
     figures = {f"interruptions_{when}": float(interruptions), f"cml_{when}": float(lost)}
     indices = _indices(interruptions / customers, lost / customers, grid.load_kw @ minutes, when)
-    for name, value in indices.items():
-        if params.outage_model == "switching" or name.startswith(("saidi", "saifi")):
-            figures[name] = float(value)
-    return figures
+    return figures | {name: float(value) for name, value in indices.items()}
 
 
 def _indices(

@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from engine.networks.grid.model import Grid
 from engine.power.saidi.checker.outages import Supply
 from engine.power.saidi.checker.works import Works
 from engine.power.saidi.params import SaidiParams
 from engine.power.shared import load_flow
+from engine.power.shared.reliability.phasing import overspending
+from engine.study.progress import Progress
 
 _SLACK = 1e-5
 
@@ -27,6 +30,18 @@ def broken(grid: Grid, params: SaidiParams, works: Works, supply: Supply) -> Ite
     yield from _load_flow(grid, params, works)
 
 
+def broken_on_the_way(
+    grid: Grid, params: SaidiParams, actions: pd.DataFrame, progress: Progress
+) -> Iterator[str]:
+    """The grid at the end of each earlier year must be radial and within its limits too."""
+    yield from overspending(actions.year.to_numpy(), actions.cost_eur.to_numpy(), params)
+    for year in sorted(set(actions.year))[:-1]:
+        works = Works.read(grid, params, actions[actions.year <= year])
+        if max(Supply(grid, works.breaker, works.is_open, progress).in_series) > params.max_series:
+            yield f"too many breakers are in series in year {year}"
+        yield from (f"{fault} in year {year}" for fault in _load_flow(grid, params, works))
+
+
 def _sites(grid: Grid, params: SaidiParams, works: Works) -> Iterator[str]:
     added, opened = works.added, works.opened
     if works.is_open[added].any():
@@ -34,7 +49,8 @@ def _sites(grid: Grid, params: SaidiParams, works: Works) -> Iterator[str]:
     listed = {site.at[0] for site in grid.candidates or () if site.device == "cb"}
     if grid.candidates is not None and not listed.issuperset(added):
         yield "a new breaker is at no candidate site"
-    if grid.switch.any() and not (grid.switch | grid.breaker)[opened].all():
+    needs_switch = grid.switch.any() or (grid.knows_switches and params.outage_model == "switching")
+    if needs_switch and not (grid.switch | grid.breaker)[opened].all():
         yield "a line end without a switch is opened"
     if {grid.end_by_name[site] for site in params.banned_sites} & {*added, *opened}:
         yield "a banned site is used"

@@ -1,4 +1,4 @@
-"""Each station's outage a year under both models, worked out apart from the solver's way."""
+"""Each station's outage a year without a crew, worked out apart from the evaluator's way."""
 
 import networkx as nx
 import numpy as np
@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import connected_components
 
 from engine.networks.arrays import Flags, Floats
 from engine.networks.grid.model import Grid
-from engine.power.saidi.params import SaidiParams
+from engine.power.shared.reliability.model import Model
 from engine.study.progress import Progress
 
 _UNPROTECTED = 0  # stands above the breakers at the sources
@@ -37,7 +37,6 @@ class Supply:
         for device in range(len(behind) - 1, 0, -1):
             behind[self._above[device]] += behind[device]
         self.customers_cut_off: Floats = np.array(behind)[self._trips]  # per line
-        self.interruptions = self.suffered(grid.failures_per_year)  # per station
 
     def suffered(self, per_line: Floats) -> Floats:
         """For each station, the total over the lines whose faults cut it off."""
@@ -82,20 +81,11 @@ class Supply:
                 reached.append(onward)
 
 
-def constant_minutes(supply: Supply, params: SaidiParams) -> Floats:
-    grid = supply.grid
-    lasts = np.where(np.isnan(grid.outage_minutes), params.outage_minutes, grid.outage_minutes)
-    return supply.suffered(grid.failures_per_year * lasts)
-
-
-def switching_minutes(supply: Supply, params: SaidiParams) -> Floats:
+def station_minutes(supply: Supply, model: Model) -> Floats:
     """All who are cut off wait for the switching, and some go on to wait for the repair."""
-    grid = supply.grid
-    repair = np.where(np.isnan(grid.repair_hours), params.repair_hours, grid.repair_hours)
-    switch = np.where(np.isnan(grid.switch_hours), params.switch_hours, grid.switch_hours)
-    longer = np.maximum(repair - switch, 0)
-    hours = supply.suffered(grid.failures_per_year * (repair - longer))
-    return 60 * (hours + _stranded(supply, grid.failures_per_year * longer))
+    rates, (first, longer) = model.rates(supply.grid), model.waits(supply.grid)
+    minutes = supply.suffered(rates * first)
+    return minutes + _stranded(supply, rates * longer) if longer.any() else minutes
 
 
 def _stranded(supply: Supply, per_line: Floats) -> Floats:
@@ -106,7 +96,7 @@ def _stranded(supply: Supply, per_line: Floats) -> Floats:
     """
     grid = supply.grid
     station, line = grid.end_station, grid.stations + np.arange(2 * grid.lines) // 2
-    divides = supply.breaker | supply.is_open | grid.fuse | grid.switch | (not grid.knows_switches)
+    divides = supply.breaker | supply.is_open | grid.switchgear
     shape = (grid.stations + grid.lines,) * 2
     joints = coo_array((np.ones((~divides).sum()), (station[~divides], line[~divides])), shape)
     zones, zone = connected_components(joints, directed=False)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.networks.arrays import Flags, Floats
-from engine.networks.grid.model import Grid
+from engine.networks.grid.model import Action, Grid
 from engine.power.saidi.checker.outages import Broken
 from engine.power.saidi.params import SaidiParams
 
@@ -22,12 +22,13 @@ class Works:
     # Per row of the work list
     cost_eur: Floats
     crew_hours: Floats
+    actions: list[Action]
 
     @classmethod
     def read(cls, grid: Grid, params: SaidiParams, actions: pd.DataFrame) -> "Works":
         quoted = {s.at[0]: s.cost_eur for s in grid.candidates or () if s.device == "cb"}
         breaker, is_open = grid.breaker.copy(), grid.is_open.copy()
-        added, opened, efforts = [], [], []
+        added, opened, efforts, done = [], [], [], []
         for action, end in zip(actions.action, _ends(grid, actions), strict=True):
             if action == "add_breaker" and not breaker[end]:
                 breaker[end] = True
@@ -46,8 +47,9 @@ class Works:
                 efforts.append((0.0, 0.0))
             else:
                 raise Broken(f"'{action}' cannot be done at {grid.end_name(end)}")
+            done.append(Action("cb" if action == "add_breaker" else action, (end,)))
         cost_eur, crew_hours = np.reshape(efforts, (-1, 2)).T
-        return cls(added, opened, breaker, is_open, cost_eur, crew_hours)
+        return cls(added, opened, breaker, is_open, cost_eur, crew_hours, done)
 
 
 def _ends(grid: Grid, actions: pd.DataFrame) -> list[int]:

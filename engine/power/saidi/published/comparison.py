@@ -1,5 +1,6 @@
 """The publication's experiment: its methods for breakers side by side, and ours with them."""
 
+import math
 import time
 
 import pandas as pd
@@ -11,6 +12,7 @@ from engine.power.saidi.kernels import FeederTooLarge
 from engine.power.saidi.milp import milp, solve_exactly
 from engine.power.saidi.params import SaidiParams
 from engine.power.saidi.programme import Programme
+from engine.power.saidi.proof import BestPlan
 from engine.power.saidi.published.branch_and_bound import branch_and_bound
 from engine.power.saidi.published.greedy import greedy
 from engine.power.saidi.solve import outcome_of
@@ -29,11 +31,12 @@ def methods(grid: Grid, params: SaidiParams, progress: Progress) -> Outcome:
     case = Case(grid, varied(params, max_moved_openings=0, max_nodes=nodes))
     if refused := refusal(case):
         return refused
+    is_open = case.grid.is_open
     runs = {
         "best": lambda: _by_tree_programme(case, progress),
-        "greedy": lambda: (greedy(case, grid.is_open, progress), False),
-        "branch_and_bound": lambda: solve_exactly(branch_and_bound, case, grid.is_open, progress),
-        "milp": lambda: solve_exactly(milp, case, grid.is_open, progress),
+        "greedy": lambda: (case.revalued(greedy(case, is_open, progress)), False),
+        "branch_and_bound": lambda: solve_exactly(branch_and_bound, case, is_open, progress),
+        "milp": lambda: solve_exactly(milp, case, is_open, progress),
     }
     case.minutes_before  # noqa: B018 (all methods need it, so it is timed with none)
     rows = []
@@ -41,7 +44,7 @@ def methods(grid: Grid, params: SaidiParams, progress: Progress) -> Outcome:
         started = time.perf_counter()
         if answer := run():
             seconds = time.perf_counter() - started
-            outcome = _checked(case, *answer, progress.silent())
+            outcome = _checked(grid, case, *answer, progress.silent())
             rows.append({"method": name, **summary(outcome), "time_s": seconds})
     verdict = f"Breakers for today's open points. Searches stop after {nodes:,} nodes."
     return Outcome(status="evaluated", verdict=verdict, tables={"methods": pd.DataFrame(rows)})
@@ -50,12 +53,15 @@ def methods(grid: Grid, params: SaidiParams, progress: Progress) -> Outcome:
 def _by_tree_programme(case: Case, progress: Progress) -> tuple[Plan, bool] | None:
     programme = Programme(case, progress)
     try:
-        return (programme.layout(case.grid.is_open).plan(), True) if programme.steps.exact else None
+        if not programme.steps.exact:
+            return None
+        best = BestPlan(programme.layout(case.grid.is_open))
+        return best.plan, best.unsettled == math.inf
     except FeederTooLarge:
         return None
 
 
-def _checked(case: Case, plan: Plan, proven: bool, progress: Progress) -> Outcome:
+def _checked(grid: Grid, case: Case, plan: Plan, proven: bool, progress: Progress) -> Outcome:
     """A plan is checked apart from its search, whose time would otherwise be lost in the rest."""
     found = Found(plan, case.score_of(plan) if proven else None, [])
-    return verified(STUDY, case.grid, case.params, outcome_of(case, found, progress), progress)
+    return verified(STUDY, grid, case.params, outcome_of(case, found, progress)[0], progress)

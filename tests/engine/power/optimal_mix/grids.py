@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 import engine
+from engine.networks.grid.works import with_plan
 from engine.power.optimal_mix.evaluator import Evaluator
-from engine.power.optimal_mix.inputs import times_of
 from engine.power.optimal_mix.params import MixParams
-from engine.power.shared.crew import Graph, Outage
-from engine.power.shared.equipment import Equipment
+from engine.power.shared.reliability.crew import Crew
 from engine.study.progress import Progress
 
 STUDY = "optimal-mix"
@@ -56,17 +55,33 @@ def random_tables(seed, size=11, ties=3, devices=None):
     return frames
 
 
+def with_switchgear(frames, seed):
+    """Fuses, few disconnectors, backups, repair times, and impedances under which voltage binds."""
+    random, lines, stations = np.random.default_rng(seed), frames["lines"], frames["stations"]
+    lines[["switch_from", "switch_to"]] = random.random((len(lines), 2)) < 0.5
+    lines[["fuse_from", "fuse_to"]] = random.random((len(lines), 2)) < 0.1
+    lines["repair_hours"] = random.choice([0.2, 1.5, 6], len(lines))
+    lines[["r_ohm", "x_ohm", "c_nf"]] = random.uniform(0, (6, 4, 300), (len(lines), 3))
+    stations["backup"] = random.random(len(stations)) < 0.1
+    return frames | {"stations": stations.assign(voltage_kv=10, source_x_ohm=2)}
+
+
+def crew_settings(seed):
+    return {
+        "unreached": ("generator", "repair", "first")[seed // 3 % 3],
+        "back_feed_test": ("loads", "sweep")[seed // 2 % 2],
+        "min_voltage_pu": 0.95,
+        "interruption_value_eur": 40 * (seed % 5 == 0),
+    }
+
+
 def evaluator_for(frames, **values):
     return Evaluator(engine.load(STUDY, frames).network, MixParams(**values), Progress())
 
 
 def outages(evaluator, mix):
-    graph, times = Graph(evaluator.grid), times_of(evaluator.params)
-    equipment = Equipment.of(evaluator.grid, [evaluator.devices[index] for index in mix])
-    return [
-        Outage(graph, equipment, times, evaluator.grid.stations + line)
-        for line in range(evaluator.grid.lines)
-    ]
+    crew = Crew(with_plan(evaluator.grid, evaluator.actions(mix)), evaluator.params.model("crew"))
+    return [crew.outage(line) for line in range(evaluator.grid.lines)]
 
 
 def every_mix(evaluator):
@@ -76,3 +91,19 @@ def every_mix(evaluator):
         for n in range(len(devices) + 1)
         for some in itertools.combinations(devices, n)
     ]
+
+
+def oberrhein_as_in_the_prototype():
+    """All cable, with a disconnector at every line end and no breaker sites on the ties."""
+    frames = {
+        name: engine.load(STUDY).tables.frames[name].drop(columns="geometry")
+        for name in ("stations", "lines")
+    }
+    lines = frames["lines"] = frames["lines"].drop(
+        columns=["line_type", "switch_from", "switch_to"]
+    )
+    ties = tuple(lines.id[lines.open_from + lines.open_to > 0] + "@")
+    sites = [(d.kind, d.site) for d in evaluator_for(frames).devices if not d.site.startswith(ties)]
+    return engine.load(
+        STUDY, frames | {"candidates": pd.DataFrame(sites, columns=["device", "site"])}
+    )

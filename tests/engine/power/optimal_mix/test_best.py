@@ -17,10 +17,13 @@ from engine.study import parallel
 from engine.study.progress import Cancelled, Progress
 from tests.engine.power.optimal_mix.grids import (
     STUDY,
+    crew_settings,
     evaluator_for,
     every_mix,
+    oberrhein_as_in_the_prototype,
     outages,
     random_tables,
+    with_switchgear,
 )
 
 TIMES = (
@@ -31,12 +34,16 @@ TIMES = (
 
 
 @pytest.mark.parametrize("seed", range(90))
-def test_the_floor_never_exceeds_the_simulator(seed):
+@pytest.mark.parametrize("has_fuses", [False, True])
+def test_the_floor_never_exceeds_the_simulator(seed, has_fuses):
     """For each fault and for each route, with further devices left undecided at random."""
     frames = random_tables(seed, 14, 1 + seed % 5)
     lines = frames["lines"]
     lines.loc[lines.index[-1:] if seed % 7 == 0 else [], "to"] = 0  # a tie that is open at a source
-    evaluator = evaluator_for(frames, guard_sections=2, max_series=10, **TIMES[seed % 3])
+    values = TIMES[seed % 3]
+    if has_fuses:
+        frames, values = with_switchgear(frames, seed), values | crew_settings(seed)
+    evaluator = evaluator_for(frames, guard_sections=2, max_series=10, **values)
     floors, random = [Floor(route.arrays, 10) for route in evaluator.routes], Random(seed)
     for share, undecided in itertools.product((0, 0.1, 0.3, 0.6), (0, 0.3)):
         mix = frozenset(i for i in range(len(evaluator.devices)) if random.random() < share)
@@ -55,10 +62,11 @@ def test_the_floor_never_exceeds_the_simulator(seed):
                 assert least <= outage.customer_minutes + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_recursion_finds_the_best_breakers_and_whole_guards(seed):
     """Its value, and that of the mix which it traces, equal the least floor of all mixes."""
     frames = random_tables(seed, 9, 2)
+    frames = with_switchgear(frames, seed) if seed >= 12 else frames
     frames["lines"][["cfpi_from", "cfpi_to"]] = False
     evaluator = evaluator_for(frames, guard_sections=2 + seed % 2, cml_value_eur=0.1 + seed % 3)
     for route in evaluator.routes:
@@ -86,13 +94,15 @@ def test_the_front_holds_the_best_mix_at_every_cost(seed):
         assert profits[fitting[-1]] == pytest.approx(best)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(48))
 def test_best_equals_enumeration(seed):
     """With shared substations that pay. The bound alone, without any branching, lies above."""
     frames, values = (
         random_tables(seed, devices=11),
         {"iss_cost_eur": 25_000, "max_series": 2 + seed % 2},
     )
+    if seed >= 24:
+        frames, values = with_switchgear(frames, seed), values | crew_settings(seed)
     evaluator = evaluator_for(frames, **values)
     profits = {mix: evaluator.profit(mix) for mix in every_mix(evaluator)}
     result = engine.run(STUDY, frames, **values)
@@ -149,15 +159,16 @@ def test_no_budget_finds_a_better_mix_that_a_smaller_one_misses(monkeypatch):
 
 
 @pytest.mark.slow
-def test_oberrhein_reaches_the_best_known_mixes(default_result):
+def test_oberrhein_reaches_the_best_known_mixes():
     """The profits come from a separate prototype. The AC warning agrees with its analysis."""
-    default = default_result(STUDY)
+    data = oberrhein_as_in_the_prototype()
+    default = engine.run(STUDY, data)
     assert default.objective >= 37_519_664 and default.gap <= 0.006
-    tight = engine.run(STUDY, budget_eur=500_000)
+    tight = engine.run(STUDY, data, budget_eur=500_000)
     assert tight.objective >= 32_877_531 and tight.gap <= 0.05
     assert "only proven that no mix earns more" in tight.warnings[0]
     names = list(tight.tables["devices"].device + ":" + tight.tables["devices"].site)
-    checked = engine.run(STUDY, analysis="back_feeds", method="own", own_devices=names)
+    checked = engine.run(STUDY, data, analysis="back_feeds", method="own", own_devices=names)
     failing = (~checked.tables["back_feeds"].passes).sum()
     assert any(f"{failing} of the 181 faults" in warning for warning in tight.warnings)
 

@@ -7,22 +7,25 @@ import pandas as pd
 import pytest
 
 import engine
-from engine.power.optimal_mix import checker, evidence
+from engine.networks.grid.works import guarded_lines
+from engine.power.optimal_mix import evidence
 from engine.power.optimal_mix.params import METHODS
 from engine.power.optimal_mix.published import brute_force
 from engine.power.optimal_mix.published.switch_planner import plan_switching
 from engine.power.optimal_mix.replay import feeder_loading
 from engine.power.optimal_mix.worked_example import tables as example
-from engine.power.shared.crew import Graph
+from engine.power.shared.reliability.crew import Graph
 from engine.study.progress import Progress
 from tests.engine.power.optimal_mix.grids import (
     STUDY,
+    crew_settings,
     evaluator_for,
     every_mix,
     outages,
     random_tables,
+    with_switchgear,
 )
-from tests.every_control import idle_controls
+from tests.every_control import RELIABILITY_SETTINGS, idle_controls
 from tests.paths import FIXTURES
 
 PROFITS = pd.read_csv(FIXTURES / "optimal-mix" / "example_profits.csv")
@@ -89,10 +92,13 @@ def test_the_worked_examples_searches():
     assert estimated == pytest.approx(6058.15)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(150))
 def test_compiled_equals_plain(seed):
     """Fault by fault, on random grids with random mixes. The plain one keeps its invariants."""
-    evaluator = evaluator_for(random_tables(seed, 14, 4), guard_sections=2, max_series=10)
+    frames, values = random_tables(seed, 14, 4), {}
+    if seed >= 60:
+        frames, values = with_switchgear(frames, seed), crew_settings(seed)
+    evaluator = evaluator_for(frames, guard_sections=2, max_series=10, **values)
     grid, random = evaluator.grid, Random(seed)
     for share in (0, 0.1, 0.3):
         mix = frozenset(i for i in range(len(evaluator.devices)) if random.random() < share)
@@ -104,28 +110,25 @@ def test_compiled_equals_plain(seed):
         for number, route in enumerate(evaluator.routes):
             own = mix & evaluator.bearing[number]
             compiled[route.vertices], waits[route.vertices] = evaluator.details(number, own)
-        rates = [
-            rate * (0.29 if o.fault in o.equipment.guarded else 1)
-            for rate, o in zip(grid.failures_per_year, plain, strict=True)
-        ]
+        rates = grid.failures_per_year * np.where(guarded_lines(plain[0].graph.grid), 0.29, 1)
         np.testing.assert_allclose(
             compiled[grid.stations :], np.multiply(rates, [o.customer_minutes for o in plain])
         )
         assert waits[: grid.stations] @ grid.customers == pytest.approx(compiled.sum())
-        losses = checker.losses(plain[0].graph, evaluator.params, plain[0].equipment, Progress())
+        losses = evaluator.basis.outages(evaluator.actions(mix), "crew")
         np.testing.assert_allclose(waits[: grid.stations], losses.station_min)
         for outage in plain:
             assert all(later.dark <= step.dark for step, later in itertools.pairwise(outage.steps))
             assert all(
                 outage.fault in s.suspects and s.suspects <= s.dark
                 for s in outage.steps
-                if s.action != "generator"
+                if s.action not in ("generator", "repair")
             )
             opened = outage.graph.open ^ set(outage.steps[0].sites)
             for step in (step for step in outage.steps if step.action == "switch"):
                 opened ^= set(step.sites)
                 assert feeder_loading(outage.graph, opened, step.sites[1]) <= 1
-            assert all(t == 10 or t >= 52 for t in outage.minutes.values())
+            assert all(t == 10 or t >= 52 for t in outage.minutes.values()) or values
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -309,5 +312,8 @@ def test_every_control_does_something():
         {"method": "own", "own_devices": ["iss:5"]},
         {"guard_sections": 1},
         {"data": random_tables(2, 16), "then_remove": True},
+        *RELIABILITY_SETTINGS,
+        {"data": "oberrhein", "method": "own", "analysis": "replay", "back_feed_test": "sweep"},
+        {"data": FIXTURES / "reliability" / "logged", "guard_reach_km": 10},
     ]
     assert idle_controls(STUDY, random_tables(1), base, settings) == []

@@ -3,18 +3,20 @@ import pandas as pd
 import pytest
 
 import engine
-from engine.power.saidi import kernels, switching
+from engine.power.saidi import kernels
 from engine.power.saidi.case import Case
 from engine.power.saidi.checker import check
 from engine.power.saidi.move_check import MoveCheck
 from engine.power.saidi.params import SaidiParams
 from engine.power.saidi.planner import find_plan
+from engine.power.shared.reliability.zones import Zones
 from engine.study.check import CheckFailed
 from engine.study.params import declared
 from engine.study.progress import Cancelled, Progress
 from engine.study.result import Result
 from tests.engine.power.saidi.oracle import fixture
 from tests.engine.power.shared.oberrhein import pandapower_flow
+from tests.paths import FIXTURES
 
 
 @pytest.fixture(scope="module")
@@ -184,17 +186,12 @@ def test_checker_catches_an_overload(default):
     assert "a line is overloaded" in faults(grid, default.tables, max_loading_pct=1)
 
 
-def test_checker_catches_doubled_switching_hours(mesh, monkeypatch):
+def test_checker_catches_doubled_repair_hours(monkeypatch):
     """The indices of the switching model are worked out again too."""
-    true_indices = switching.station_indices
-
-    def doubled(*state):
-        interruptions, hours = true_indices(*state)
-        return interruptions, 2 * hours
-
-    monkeypatch.setattr(switching, "station_indices", doubled)
+    suffered = Zones.suffered
+    monkeypatch.setattr(Zones, "suffered", lambda zones, per_line: 2 * suffered(zones, per_line))
     with pytest.raises(CheckFailed, match="saidi_before_min"):
-        engine.run("saidi", mesh, outage_model="switching")
+        engine.run("saidi", FIXTURES / "reliability" / "ring", outage_model="switching")
 
 
 def test_cancel_stops_the_search(mesh, monkeypatch):

@@ -50,11 +50,11 @@ def test_rbts_bus_2(case):
     np.testing.assert_allclose(indices.saidi_before_min, 60 * points.outage_h_per_yr, rtol=1e-5)
 
 
-def test_the_cineldi_grid_runs_and_says_which_model_chose_the_plan():
+def test_the_cineldi_grid_gets_a_proven_plan():
     """Breakers cut its interruptions under this model too."""
     result = engine.run("saidi", as_grid("cineldi"), outage_model="switching", max_series=9)
     assert result.kpis["saifi_after"] < result.kpis["saifi_before"]
-    assert "equal waits" in result.warnings[0]
+    assert result.status == "optimal"
 
 
 def hours_by_enumeration(grid):

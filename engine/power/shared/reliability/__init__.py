@@ -1,0 +1,1 @@
+"""The one model of outages that the SAIDI and Optimal Mix studies share."""
