@@ -1,6 +1,7 @@
 """The sidebar's choice among sets of assumptions, and saving one's own."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -49,12 +50,16 @@ def save_as_set(draft: Draft) -> None:
     labels = {s.name: s.label for s in _keepable(draft) if draft.values[s.name] != defaults[s.name]}
     is_own = current is not None and assumption_sets.is_saved_by(current.name, visitor())
 
+    saves = st.session_state.get("sets-saved", 0)  # a new key closes the form
+
     def keep(title: str, names: list[str]) -> None:
         values = {name: Assumption(draft.values[name]) for name in names}
         values |= {n: known[n] for n in names if n in known and known[n].value == draft.values[n]}
         draft.assumptions = assumption_sets.save(title, study, values, visitor())
+        st.session_state["sets-saved"] = saves + 1
 
-    with st.popover("Save these as a set", icon=":material/library_add:", width="stretch"):
+    look: dict[str, Any] = {"icon": ":material/library_add:", "width": "stretch"}
+    with st.popover("Save these as a set", key=f"save-set-{saves}", on_change="rerun", **look):
         with st.form("save-set", border=False, width=340):
             title = st.text_input("Name of the set", placeholder="Our price book", max_chars=80)
             names = st.multiselect(

@@ -110,7 +110,8 @@ def test_a_page_opens_on_the_present_day_and_a_link_on_the_defaults(visit):
     expect(visitor.verdict).to_contain_text("by 2036")
     own = visitor.slide("Cost of capital", "Home").figures()
     visitor.click("Save these as a set").page.get_by_label("Name of the set").fill("<b>Ours</b>")
-    visitor.click("Save set").page.keyboard.press("Escape")
+    visitor.click("Save set")
+    expect(visitor.page.get_by_label("Name of the set")).to_have_count(0)
     assert visitor.choose("Set of assumptions", "Publication").figures() == published
     assert visitor.choose("Set of assumptions", "<b>Ours</b>").figures() == own
     assert "Ours" not in visitor.shared_link()
