@@ -57,6 +57,7 @@ def save_as_set(draft: Draft) -> None:
         values |= {n: known[n] for n in names if n in known and known[n].value == draft.values[n]}
         draft.assumptions = assumption_sets.save(title, study, values, visitor())
         st.session_state["sets-saved"] = saves + 1
+        st.toast("Saved. You will find it under Set of assumptions.")
 
     look: dict[str, Any] = {"icon": ":material/library_add:", "width": "stretch"}
     with st.popover("Save these as a set", key=f"save-set-{saves}", on_change="rerun", **look):

@@ -168,7 +168,11 @@ class Visitor:
         return self.settle()
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).first.click()
+        box = self.page.get_by_role("combobox", name=label).first
+        # A scroll closes the list, so it must be over, and reported, before the click.
+        box.scroll_into_view_if_needed()
+        box.evaluate("() => new Promise(done => requestAnimationFrame(done))")
+        box.click()
         self.page.get_by_role("option", name=option).first.click()
         return self.settle()
 

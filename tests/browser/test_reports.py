@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from dashboard.components.navigation import studies_with_pages
@@ -13,7 +15,8 @@ def test_a_report_fits_the_paper(browser, default_result, name):
     """No table is wider than the page, and the DNPV's years keep every column."""
     page = browser.new_page(viewport={"width": PRINTED_WIDTH_PX, "height": 1000})
     page.emulate_media(media="print")
-    page.set_content(scenario_report(default_result(name), "").decode())
+    report = scenario_report(default_result(name), "").decode()
+    page.set_content(re.sub(r"<script.*?</script>", "", report, flags=re.S))  # charts are slow
     widths = page.locator("table").evaluate_all("all => all.map(table => table.offsetWidth)")
     headings = set(page.locator("th").all_inner_texts())
     page.close()
