@@ -69,8 +69,9 @@ def _area_tips(areas: pd.DataFrame) -> list[str]:
 def year_sentence(result: Result, year: int) -> str:
     row = result.tables["years"].set_index("year").loc[year]
     return (
-        f"By {year}, {money(row.invested_eur)} is built (green). Without it, "
-        f"{count(row.homes_outside, 'home')} would be outside limits (red and orange)."
+        f"By {year}, {money(row.invested_eur)} is built. Without it, "
+        f"{count(row.homes_outside, 'home')} would be outside limits. Even without any devices, "
+        f"the network has a backlog of {money(result.kpis['backlog_eur'])}."
     )
 
 
@@ -160,7 +161,5 @@ VIEW = View(
     },
     curves=(Curve("Invested so far", "years", "year", "invested_eur", steps=True),),
     pair={CONTROLS[name]: {"control": name} for name in ("none", "both")},
-    cost_curve=CostCurve(
-        "Investment under each policy", "the policy", investment_chart, runs=lambda _: []
-    ),
+    cost_curve=CostCurve("Investment under each policy", "", investment_chart, runs=lambda _: []),
 )

@@ -15,9 +15,10 @@ from engine.study.result import Result
 
 
 def year_slider() -> None:
+    st.subheader(f"The network in {year}", width="content")
     if first < last:
         kept = remembered(year_key, year)
-        st.slider("Year", first, last, format="%d", label_visibility="collapsed", width=400, **kept)
+        st.slider("Year", first, last, format="%d", label_visibility="collapsed", width=320, **kept)
 
 
 def work_list() -> None:
@@ -70,11 +71,14 @@ page = open_study("reinforcement")
 first, last = page.result.params["first_year"], page.result.params["last_year"]
 year_key = f"reinforcement-year-{first}-{last}"
 year = recalled(year_key, (first + last) // 2)
-page.first_screen(
+with page.first_screen(
     lambda _: figures.year_map(page.result, year),
     control=year_slider,
-    hint=figures.year_sentence(page.result, year),
-)
+    hint="Red and orange show what would fail if nothing were built.",
+):
+    show.text(figures.year_sentence(page.result, year))
+    show.quiet("Click a line to choose its policy.")
+
 page.tabs(
     {
         "Work list": work_list,

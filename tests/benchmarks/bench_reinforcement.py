@@ -16,6 +16,7 @@ import pandas as pd
 import engine
 from engine.power.reinforcement.inputs.areas import areas_of
 from engine.power.reinforcement.params import CONTROLS, ReinforcementParams
+from engine.problems import listing
 from tests.benchmarks import ding0_files
 from tests.benchmarks.harness import measure
 from tests.paths import FIXTURES
@@ -150,7 +151,7 @@ def beside_edisgo(report, town):
         solved, processor_s = timed(data, **AS_EDISGO, shortest_parallel_m=shortest_m)
         table[name] = ours = solved.value.tables["areas"].set_index("area").invested_eur
         cheaper = ", ".join(theirs.index[~(ours[theirs.index] <= theirs + 1)]) or "no area"
-        lacking = f" without {ours.isna().sum()} areas that have no plan" * bool(ours.isna().any())
+        lacking = f", with no plan for {listing(ours.index[ours.isna()])}" * bool(ours.isna().any())
         report.figure(
             f"{what}: {name}",
             f"EUR {ours.sum():,.0f}{lacking}; {processor_s:.1f} s of processor time; eDisGo is "

@@ -11,10 +11,10 @@ def test_the_stress_test_leads_here_and_the_years_and_tabs_work(visit):
     visitor = visit("/coincidence").click("Stress test", "tab")
     visitor.click("Plan and price the reinforcement, year by year")
     expect(visitor.page).to_have_url(re.compile(r"/reinforcement\?.*data=schutterwald-area"))
-    before, legend = visitor.settle().figures(), visitor.page.locator(".nc-legend").first
-    expect(legend).to_contain_text("By 2038")
+    before = visitor.settle().figures()
+    expect(visitor.page.get_by_text("By 2038")).to_be_visible()
     visitor.slide("Year", "End")
-    expect(legend).to_contain_text("By 2050")
+    expect(visitor.page.get_by_text("By 2050")).to_be_visible()
     assert visitor.settle().figures() == before
     for tab, words in (
         ("Price-led charging", "If cars charge when prices are low"),

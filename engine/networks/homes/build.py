@@ -68,6 +68,7 @@ def build(tables: Tables, findings: Findings) -> Homes | None:
         findings.assume("homes.area", "Homes without a cable go to the nearest transformer.")
     area = np.where(area < 0, nearest, area)
     area[sources] = sources
+    is_home = ~source & ~junction
 
     return Homes(
         ids=ids,
@@ -78,9 +79,9 @@ def build(tables: Tables, findings: Findings) -> Homes | None:
         peak_kw=numbers(frame, "peak_kw"),
         rating_kva=numbers(frame, "rating_kva"),
         regulated=flags(frame, "regulated"),
-        charger_kw=numbers(frame, "charger_kw", 0),
-        heat_pump_kw=numbers(frame, "heat_pump_kw", 0),
-        solar_kw=numbers(frame, "solar_kw", 0),
+        charger_kw=_device_kw(frame, "charger_kw", is_home, findings),
+        heat_pump_kw=_device_kw(frame, "heat_pump_kw", is_home, findings),
+        solar_kw=_device_kw(frame, "solar_kw", is_home, findings),
         load_kw=numbers(frame, "load_kw", 0),
         load_kvar=numbers(frame, "load_kvar", 0),
         voltage_kv=numbers(frame, "voltage_kv", NOMINAL_KV)[area],
@@ -129,10 +130,14 @@ def _check_rows(
     if (loaded := junction & (numbers(frame, "peak_kw") > 0)).any():
         message = f"A junction has no load, but a peak is given for {listing(ids[loaded])}."
         findings.problem(message, "homes", "peak_kw", ids[loaded])
-    for column in ("charger_kw", "heat_pump_kw", "solar_kw"):
-        if (misplaced := (source | junction) & (numbers(frame, column) > 0)).any():
-            message = f"Only a home has devices, but one is given for {listing(ids[misplaced])}."
-            findings.problem(message, "homes", column, ids[misplaced])
+
+
+def _device_kw(frame: pd.DataFrame, column: str, is_home: Flags, findings: Findings) -> Floats:
+    power_kw = numbers(frame, column, 0)
+    if names := listing(texts(frame, "id")[~is_home & (power_kw > 0)]):
+        sentence = f"Only a home has devices, so the {column} of {names} is left out."
+        findings.warn(f"homes.{column}", sentence)
+    return power_kw * is_home
 
 
 def _cable_ends(built: pd.DataFrame, ids: Texts, findings: Findings) -> Ints:

@@ -187,5 +187,5 @@ STUDY = Study(
     ),
     inspect=inspect,
     stand_ins=stand_ins,
-    ignores=("homes.solar_kw",),
+    ignores=("homes.charger_kw", "homes.heat_pump_kw", "homes.solar_kw"),
 )

@@ -65,7 +65,8 @@ def _holding(model: Model, period: int, joint: Ints) -> np.ndarray:
     up, at = model.area.tree.up, (np.arange(joint.shape[1]), joint)
     holds = np.isfinite(model.barred_settings[period])[:, None]
     holds = holds & np.isfinite(model.barred_cables[period][at]).all(axis=1)
-    for own, allowance in ((model.drop, model.drop_allowance), (model.rise, model.rise_allowance)):
+    drop, rise, _ = model.by_state
+    for own, allowance in ((drop, model.drop_allowance), (rise, model.rise_allowance)):
         total = own[period][at]
         for trench in np.flatnonzero(up >= 0)[::-1]:
             total[:, trench] += total[:, up[trench]]

@@ -7,7 +7,7 @@ period holds in all before it.
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,23 @@ from engine.solvers.discounting import annuity, discount
 
 TAPS = np.array([0, 1, -1])  # in steps. Setting number = station * len(TAPS) + tap
 SLACK = 1e-9  # a figure exactly at its limit must not fail by rounding
+
+
+class Effects(NamedTuple):
+    """Drop and rise are in percent of the nominal voltage, and loading is a share of 1."""
+
+    drop: Floats
+    rise: Floats
+    loading: Floats
+
+
+def _effects(load_kva: Any, feed_in_kw: Floats, ohm: Any, rated_a: Floats, kv: float) -> Effects:
+    """Of flows through cables or transformers. Arguments broadcast."""
+    pct_per_ohm = 1 / (10 * kv**2)
+    drop = (load_kva.real * ohm.real + load_kva.imag * ohm.imag) * pct_per_ohm / LOWEST_PU
+    current_a = np.maximum(np.abs(load_kva) / LOWEST_PU, feed_in_kw) / (math.sqrt(3) * kv)
+    loading = np.divide(current_a, rated_a, out=np.full(drop.shape, np.inf), where=rated_a > 0)
+    return Effects(drop, feed_in_kw * ohm.real * pct_per_ohm, loading)
 
 
 class State(NamedTuple):
@@ -77,7 +94,7 @@ def yearly_payment(params: ReinforcementParams) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Drops and rises are in percent of the nominal voltage, and loadings are shares of 1."""
+    """Allowances are in percent of the nominal voltage, and loadings are shares of 1."""
 
     area: Area
     params: ReinforcementParams
@@ -85,9 +102,6 @@ class Model:
     flows: Flows  # a row per period
     period_of: Ints  # per year
     weight: Floats  # per period: the present value of having one euro invested
-    drop: Floats  # per period, trench and state
-    rise: Floats
-    loading: Floats
     drop_allowance: Floats  # per period and setting; negative for a tap that does not exist
     rise_allowance: Floats
     station_loading: Floats
@@ -120,9 +134,21 @@ class Model:
         return np.where(up < 0, -1, up - self.feeder_starts[self.feeder_of])
 
     @cached_property
+    def by_state(self) -> Effects:
+        """Per period, trench and state."""
+        load, feed_in = self.flows.load_kva[:, :-1, None], self.flows.feed_in_kw[:, :-1, None]
+        ohm, ampacity_a = self.states.impedance_ohm, self.states.ampacity_a
+        return _effects(load, feed_in, ohm, ampacity_a, self.area.kv)
+
+    @cached_property
     def barred_cables(self) -> Floats:
         """Per period, trench and state: infinite if it is overloaded, else zero."""
-        return np.where(self.loading > self.most_loading[:, None, None] + SLACK, np.inf, 0)
+        overloaded = self.by_state.loading > self.most_loading[:, None, None] + SLACK
+        return np.where(overloaded, np.inf, 0)
+
+    def without_caches(self) -> "Model":
+        """The arrays per state are most of a run's memory, and only the search needs them."""
+        return replace(self)
 
     @cached_property
     def barred_settings(self) -> Floats:
@@ -141,8 +167,8 @@ class Model:
         year = Year(
             self.feeder_starts,
             self._up_in_feeder,
-            self.drop[period],
-            self.rise[period],
+            self.by_state.drop[period],
+            self.by_state.rise[period],
             self.area.length_m[:, None] * eur_per_m + self.barred_cables[period],
             self.drop_allowance[period],
             self.rise_allowance[period],
@@ -163,10 +189,13 @@ class Model:
         cables, station = self.investments_eur(plan)
         return float(self.weight_from[:-1] @ (cables.sum(axis=1) + station))
 
-    def along(self, period: int, cables: Ints) -> tuple[Floats, Floats, Floats]:
+    def along(self, period: int, cables: Ints) -> Effects:
         """Per trench: the drop and the rise from the busbar to its far end, and its loading."""
-        at, tree = (period, np.arange(len(cables)), cables), self.area.tree
-        return tree.from_source(self.drop[at]), tree.from_source(self.rise[at]), self.loading[at]
+        at, tree = (np.arange(len(cables)), cables), self.area.tree
+        load, feed_in = self.flows.load_kva[period, :-1], self.flows.feed_in_kw[period, :-1]
+        ohm, ampacity_a = self.states.impedance_ohm[at], self.states.ampacity_a[at]
+        own = _effects(load, feed_in, ohm, ampacity_a, self.area.kv)
+        return Effects(tree.from_source(own.drop), tree.from_source(own.rise), own.loading)
 
     def tightened(self, period: int, station: int, by: Floats) -> "Model":
         """With less drop and rise allowed behind one station, and less loading, from a period."""
@@ -186,23 +215,16 @@ def model_of(area: Area, params: ReinforcementParams, states: States, yearly: Fl
     by_year = yearly_payment(params) * discounts(params)[: len(period_of)]
     weight = np.add.reduceat(by_year, np.flatnonzero(is_first))
 
-    # A column for each trench, and last for the transformer.
-    pct_per_ohm = 1 / (10 * area.kv**2)
-    load = (flows.load_kva * pct_per_ohm / LOWEST_PU)[:, :, None]
-    feed_in = (flows.feed_in_kw * pct_per_ohm)[:, :, None]
-    carried_kva = np.maximum(np.abs(flows.load_kva) / LOWEST_PU, flows.feed_in_kw)[:, :, None]
-    capacity_kva = math.sqrt(3) * area.kv * states.ampacity_a
-    loading = np.full((len(weight), *capacity_kva.shape), np.inf)
-    np.divide(carried_kva[:, :-1], capacity_kva, out=loading, where=capacity_kva > 0)
-
     ohm, rating_kva, regulated = (
         np.repeat([getattr(station, name) for station in area.stations], len(TAPS))
         for name in ("impedance_ohm", "rating_kva", "regulated")
     )
     steps = np.tile(TAPS, len(area.stations))
     tap_pct, band = params.tap_step_pct * steps, params.voltage_band_pct
-    drop_left = band - params.upstream_drop_pct + tap_pct - (load[:, -1] * ohm.conj()).real
-    rise_left = band - params.upstream_rise_pct - tap_pct - feed_in[:, -1] * ohm.real
+    rated_a = np.nan_to_num(rating_kva, nan=np.inf) / (math.sqrt(3) * area.kv)
+    own = _effects(flows.load_kva[:, -1:], flows.feed_in_kw[:, -1:], ohm, rated_a, area.kv)
+    drop_left = band - params.upstream_drop_pct + tap_pct - own.drop
+    rise_left = band - params.upstream_rise_pct - tap_pct - own.rise
     regulated_left = np.where(steps == 0, band - params.regulated_band_pct, -np.inf)
     return Model(
         area,
@@ -211,11 +233,8 @@ def model_of(area: Area, params: ReinforcementParams, states: States, yearly: Fl
         flows,
         period_of,
         weight,
-        drop=np.ascontiguousarray((load[:, :-1] * states.impedance_ohm.conj()).real),
-        rise=np.ascontiguousarray(feed_in[:, :-1] * states.impedance_ohm.real),
-        loading=loading,
         drop_allowance=np.where(regulated, regulated_left, drop_left),
         rise_allowance=np.where(regulated, regulated_left, rise_left),
-        station_loading=np.nan_to_num(carried_kva[:, -1] / rating_kva),
+        station_loading=own.loading,
         most_loading=np.ones(len(weight)),
     )

@@ -29,7 +29,6 @@ class Planned:
     least_eur: Floats  # per period
     bound_eur: float
     found: Confirmed | None
-    repairs: int = 0
 
     @property
     def plan(self) -> Plan:
@@ -80,7 +79,7 @@ def _planned(model: Model, offers: Sequence[Plan], progress: Progress) -> Planne
     progress.check()
     bound = bound_of(model)
     if np.isinf(bound.least_eur).any():
-        return Planned(model, bound.least_eur, np.inf, None)
+        return Planned(model.without_caches(), bound.least_eur, np.inf, None)
     is_exact = method == "exact" or (method == "best" and states <= _SMALL_AREA)
     bound_eur, tight, found, repairs = bound.present_value_eur, model, None, 0
     while repairs <= _MOST_REPAIRS and (plan := _by_method(tight, is_exact, bound, progress)):
@@ -97,7 +96,7 @@ def _planned(model: Model, offers: Sequence[Plan], progress: Progress) -> Planne
         if model.present_value(offer) < model.present_value(found.plan if found else None):
             tried = (confirmed(model, p) for p in (search.improved(tight, offer, progress), offer))
             found = next((checked for checked in tried if checked.holds), found)
-    return Planned(model, bound.least_eur, bound_eur, found, repairs)
+    return Planned(model.without_caches(), bound.least_eur, bound_eur, found)
 
 
 def _by_method(model: Model, is_exact: bool, bound: Bound, progress: Progress) -> Plan | None:

@@ -25,11 +25,12 @@ def inspect(homes: Homes, params: ReinforcementParams) -> list[Problem]:
 
 
 def stand_ins(homes: Homes, params: ReinforcementParams) -> list[str]:
-    found = ["The adoption path, the devices' loads and all prices are assumed."]
     unknown = np.isnan(homes.peak_kw[homes.is_home])
-    if unknown.any() and homes.readings_kw is None:
-        found.append(f"A peak of {params.peak_kw:g} kW is assumed for {share(unknown, 'homes')}.")
-    return found
+    if not unknown.any():
+        return []
+    if homes.readings_kw is not None:
+        return [f"The meters' mean peak is assumed for {share(unknown, 'homes')}."]
+    return [f"A peak of {params.peak_kw:g} kW is assumed for {share(unknown, 'homes')}."]
 
 
 KPIS = (

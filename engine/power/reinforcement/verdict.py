@@ -92,6 +92,7 @@ def warnings(homes: Homes, every: Sequence[Plans], params: ReinforcementParams) 
 
 def notes(homes: Homes, kpis: Mapping[str, float], params: ReinforcementParams) -> list[str]:
     found = [
+        "The adoption path, the devices' loads and all prices are assumed, unless you set them.",
         "The layout stays as it is, and the bound holds for that layout alone.",
         "The worth of control leaves out rebates, control equipment, lost solar energy and "
         "savings at higher voltages.",

@@ -7,7 +7,7 @@ rules out most settings unsolved, and keeps the fronts short: a state whose pric
 least by more than some gap is in no answer within that gap of the bound.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -18,7 +18,8 @@ from engine.power.shared.fronts import COST, Pruning, choices_of, size_tree
 _ROUNDING = 1e-9
 _PRICED_PATHS, _LINE_STEPS = 8, 12
 _ANY_PRICE = 1e15  # at which only the drop matters
-_LONGEST_FRONT = 600
+_FIRST_FRONT, _LONGEST_FRONT = 600, 5000  # a front that is thinned to this proves nothing
+_MOST_ROWS = 2_500_000  # of the pool, at 40 bytes each
 _OPEN, _BOUNDED, _DONE = range(3)  # how far a setting has been looked at
 
 
@@ -141,7 +142,7 @@ def _drop_prices(up: Ints, drop: Floats, cost: Floats, allowance: float) -> Floa
 
 @njit(cache=True, nogil=True)
 def _size_within(
-    up: Ints, drop: Floats, cost: Floats, allowance: float, price: Floats, gap: float
+    up: Ints, drop: Floats, cost: Floats, allowance: float, price: Floats, gap: float, most: int
 ) -> tuple[Floats, int, bool]:
     """As `size_tree`, but sure to find the optimum only if it is within `gap` of the bound."""
     trenches, states = cost.shape
@@ -169,8 +170,7 @@ def _size_within(
         if up[trench] >= 0:
             ceiling[up[trench]] += ceiling[trench]
         ceiling[trench] += gap + _ROUNDING * abs(ceiling[trench])
-    # A plain constant would be typed as a literal, and compile `size_tree` a second time.
-    most: Any = np.int64(_LONGEST_FRONT)
+    most = min(most, _MOST_ROWS // (2 * trenches))
     return size_tree(up, drop, kept, Pruning(room, safe, price, ceiling), most)
 
 
@@ -195,18 +195,22 @@ def _size(
         return np.inf, bound
 
     gap = max(0.03 * (bound - least), (paid - priced_bound) / 2000)
+    most = _FIRST_FRONT
     while True:
         gap = max(min(gap, paid - priced_bound), 0.0)
-        pool, row, exact = _size_within(up, drop, cost, allowance, price, gap)
+        pool, row, exact = _size_within(up, drop, cost, allowance, price, gap, most)
         if row >= 0 and pool[row, COST] < paid:
             paid = pool[row, COST]
             for choice in choices_of(pool, row, len(up)):
                 chosen[choice // cost.shape[1]] = choice % cost.shape[1]
-        if paid - priced_bound <= gap:
+        if paid - priced_bound > gap:
+            if exact:
+                bound = max(bound, priced_bound + gap)
+            gap *= 4
+        elif exact or most == _LONGEST_FRONT:
             return paid, paid if exact else bound
-        if exact:
-            bound = max(bound, priced_bound + gap)
-        gap *= 4
+        else:
+            most = _LONGEST_FRONT
 
 
 @njit(cache=True, nogil=True)

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import settings as tries
 from hypothesis import strategies as st
 
@@ -94,6 +94,7 @@ def test_the_bounds_and_methods_lie_in_order(seed, measure):
 
 
 @given(SEEDS)
+@example(532)  # its fronts outgrow the first pass
 def test_a_year_is_solved_as_by_the_shared_sizing(seed):
     """On a random feeder of 40 trenches, whose fronts that one prunes by a linear programme."""
     random, count = np.random.default_rng(seed), 40

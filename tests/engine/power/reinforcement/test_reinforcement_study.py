@@ -133,8 +133,7 @@ def test_todays_devices_count_from_the_first_year():
     cars_kw = 0.15 * 77 + 0.85 * math.sqrt(22**2 + 5 * 11**2)
     assert list(rows.load_kw[[2027, 2030]]) == pytest.approx([homes_kw + 22, homes_kw + cars_kw])
     assert rows.feed_in_kw[2027] == pytest.approx(0.85 * 30 - 1.2)
-    with pytest.raises(engine.InputError, match="Only a home has devices"):
-        run(with_homes(solar_kw=5))
+    assert "solar_kw of T is left out" in run(with_homes(solar_kw=5)).warnings[0]
 
 
 def test_meter_readings_give_the_peak_and_the_coincidence():
