@@ -135,8 +135,8 @@ def draws_chart(result: Result, draws: Result) -> go.Figure:
 
 def paces_chart(paces: Result) -> go.Figure:
     rows = paces.tables["paces"]
-    values = rows.invested_eur
-    return bars(rows.pace.str.capitalize(), values, "Investment (EUR)", texts=[*map(money, values)])
+    names, values = rows.pace.str.capitalize(), rows.present_value_eur
+    return bars(names, values, "Present value (EUR)", texts=[*map(money, values)])
 
 
 def work_list(result: Result, area: str) -> pd.DataFrame:

@@ -13,6 +13,8 @@ from dashboard.components.widgets import recalled, remembered, remembered_choice
 from dashboard.figures import reinforcement as figures
 from engine.study.result import Result
 
+UNTOUCHED = "Red and orange show what would fail if nothing were built."
+
 
 def year_slider() -> None:
     st.subheader(f"The network in {year}", width="content")
@@ -35,6 +37,7 @@ def work_list() -> None:
     with right:
         show.text(figures.tap_sentence(page.result, area))
         show.frame(figures.work_list(page.result, area))
+        show.quiet(UNTOUCHED)
     st.subheader("All areas")
     show.table(page.result, "areas")
     show.chart(figures.yearly_chart(page.result), "Investment in each year")
@@ -58,7 +61,10 @@ def analysis(name: str, draw: Callable[[Result], go.Figure], remark: str) -> Non
 
 def adoption() -> None:
     analysis(
-        "paces", figures.paces_chart, "A fast path reaches its last row sooner, and ends there."
+        "paces",
+        figures.paces_chart,
+        "A fast path reaches its last row sooner, and ends there. It is dearer because its money is "
+        "due earlier, but may invest less in all, since fewer stopgaps pay.",
     )
     left, right = st.columns(2)
     with left:
@@ -74,7 +80,7 @@ year = recalled(year_key, (first + last) // 2)
 with page.first_screen(
     lambda _: figures.year_map(page.result, year),
     control=year_slider,
-    hint="Red and orange show what would fail if nothing were built.",
+    hint=UNTOUCHED,
 ):
     show.text(figures.year_sentence(page.result, year))
     show.quiet("Click a line to choose its policy.")

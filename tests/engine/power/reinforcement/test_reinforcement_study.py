@@ -6,7 +6,9 @@ import pandas as pd
 import pytest
 
 import engine
+from dashboard.figures import portfolio
 from dashboard.figures import reinforcement as figures
+from engine.batch.folder import open_batch
 from engine.built import built_data
 from engine.power.reinforcement import planner
 from engine.power.reinforcement.params import CONTROLS
@@ -236,6 +238,23 @@ def test_the_cores_and_the_other_areas_change_no_plan(monkeypatch):
     together = run(joined(*parts), **values).objective
     monkeypatch.setattr(parallel, "_threads", 1)
     assert together == pytest.approx(sum(run(part, **values).objective for part in parts))
+
+
+@pytest.mark.slow
+def test_a_batch_ranks_the_areas_by_first_overload_and_by_cost(netcase, tmp_path):
+    """The longer cable fails first and costs most, and the areas add up to the whole."""
+    data = joined(area_tables([-1], [450], "T"), area_tables([-1], [900], "U"))
+    (tmp_path / "town").mkdir()
+    for name, table in data.items():
+        table.to_csv(tmp_path / "town" / f"{name}.csv", index=False)
+    arguments = ("--data", tmp_path / "town", "--split", "--jobs", 1, "--out", tmp_path / "out")
+    assert netcase("batch", "reinforcement", *arguments).status == 0
+    batch = open_batch({file.name: file.read_bytes() for file in (tmp_path / "out").glob("*.*")})
+    for kpi in ("first_overload_year", "invested_eur"):
+        assert list(portfolio.ranking(batch, batch.summary, [kpi])["Case"]) == ["U", "T"]
+    totals = portfolio.totals(batch, portfolio.PORTFOLIOS["reinforcement"])
+    whole = engine.run("reinforcement", data)
+    assert totals["Present value (EUR)"].item() == pytest.approx(whole.objective)
 
 
 @pytest.mark.slow
