@@ -63,8 +63,8 @@ def adoption() -> None:
     analysis(
         "paces",
         figures.paces_chart,
-        "A fast path reaches its last row sooner, and ends there. It is dearer because its money is "
-        "due earlier, but may invest less in all, since fewer stopgaps pay.",
+        "A fast path reaches its last row sooner, and ends there. It is dearer because its money "
+        "is due earlier, but may invest less in all, since fewer stopgaps pay.",
     )
     left, right = st.columns(2)
     with left:
