@@ -101,7 +101,7 @@ def quality(report, town, default):
         saving = f"{100 * (1 - value / yearly.objective):.1f}% cheaper than year by year"
         report.figure(
             f"{what}: present value",
-            f"EUR {value:,.0f}; at most {100 * (1 - own.bound_eur / value):.1f}% above the optimum "
+            f"EUR {value:,.0f}; at most {100 * (1 - own.bound_eur / value):.1f}% from the optimum "
             f"({100 * (1 - plain / value):.1f}% by the years' own optima); "
             + (f"year by year has no plan for {stuck:.0f} areas" if stuck else saving),
             "at most 3% dearer than the prototype",
