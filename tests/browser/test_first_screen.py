@@ -74,10 +74,11 @@ def test_the_scale_bar_is_true_and_follows_full_screen(visit, default_result):
     _, south, _, north = districts.to_crs(districts.estimate_utm_crs()).total_bounds
     assert np.ptp(rows) * pixel_m(drawing) == pytest.approx(north - south, rel=0.05)
 
-    small = drawing.get_attribute("data-scale"), pixel_m(drawing)
+    small_m = pixel_m(drawing)
+    bar = drawing.get_attribute("style")
     drawing.get_by_role("button", name="Fullscreen").click()
-    expect(drawing).not_to_have_attribute("data-scale", small[0])
-    assert pixel_m(drawing) < 0.7 * small[1]
+    expect(drawing).not_to_have_attribute("style", bar)
+    assert pixel_m(drawing) < 0.7 * small_m
 
 
 def test_an_operator_turns_on_tiles_of_their_own_and_a_visitor_turns_them_off(visit):

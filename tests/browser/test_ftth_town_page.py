@@ -23,4 +23,4 @@ def test_a_building_is_forced_and_the_town_handed_on(visit):
     visitor.click("Through Hybrid", "tab").click("Compare migration paths for this town")
     expect(visitor.page).to_have_url(re.compile(r"/ftth-migration\?.*data=coquimbo-south"))
     expect(visitor.page.get_by_text("replaces the geometric estimate").first).to_be_visible()
-    expect(visitor.page.locator(".nc-legend").first).to_contain_text("AequilibraE")
+    expect(visitor.page.locator(".nc-legend + .nc-quiet").first).to_contain_text("AequilibraE")
