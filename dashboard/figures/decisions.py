@@ -1,9 +1,8 @@
 """The three decisions that lead the product. Home and the navigation group the studies by them."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
-from engine.catalogue import studies
+from engine.catalogue import study_named
 from engine.study.contract import Study
 
 
@@ -17,11 +16,11 @@ class Decision:
 
     @property
     def leading(self) -> list[Study]:
-        return _known(self.lead)
+        return [study_named(name) for name in self.lead]
 
     @property
     def supporting(self) -> list[Study]:
-        return _known(self.behind)
+        return [study_named(name) for name in self.behind]
 
 
 DECISIONS = (
@@ -53,13 +52,3 @@ def ranked_studies() -> list[Study]:
     """Those that lead a decision first."""
     leading = [study for decision in DECISIONS for study in decision.leading]
     return leading + [study for decision in DECISIONS for study in decision.supporting]
-
-
-def _known(names: tuple[str, ...]) -> list[Study]:
-    """Those that have both their engine and their page."""
-    pages = Path(__file__).parents[1] / "pages"
-    return [
-        studies()[name]
-        for name in names
-        if name in studies() and (pages / f"{name.replace('-', '_')}.py").exists()
-    ]

@@ -9,6 +9,8 @@ import pytest
 from playwright.sync_api import expect
 
 import engine
+from engine.catalogue import study_named
+from engine.study.assumptions import present_day
 from tests import small_grid
 from tests.paths import ROOT
 
@@ -78,4 +80,5 @@ def test_an_analyst_mends_a_workbook_shares_it_and_scripts_it(visit, tmp_path):
     command = [sys.executable, "-m", "netcase", "run", "--scenario", link, "--json"]
     printed = subprocess.check_output([*command, "--no-cache"], cwd=ROOT)
     assert json.loads(printed)["verdict"] == figures[0]
-    assert engine.run("saidi", workbook).verdict == figures[0]
+    present = present_day().values(study_named("saidi"))
+    assert engine.run("saidi", workbook, **present).verdict == figures[0]
