@@ -17,6 +17,7 @@ from engine.power.shared.reliability.crew import Crew
 FIRST_DAY, DAYS = pd.Timestamp("2015-01-01"), 3653
 FAULTS_PER_KM_YEAR = {"cable": 0.018, "overhead": 0.06}
 STORM = pd.Timestamp("2020-02-09 21:40")
+PLANNED = ((pd.Timestamp("2015-05-12 08:00"), "L21"), (pd.Timestamp("2021-08-16 09:00"), "L95"))
 COLUMNS = ["start", "line", "minutes", "customers", "excluded", "planned"]
 
 
@@ -43,7 +44,7 @@ def log(seed: int = 1) -> pd.DataFrame:
     overhead = np.flatnonzero(grid.line_type == "overhead").tolist()
     events += [stages(line, STORM, 4, 1) for line in overhead[:2]]
     events += [[(some_time(), grid.line_ids[line], 1, 5000, 0, 0)] for line in overhead[2:4]]
-    events += [[(some_time(), grid.line_ids[line], 180, 200, 0, 1)] for line in (20, 90)]
+    events += [[(start, name, 180, 200, 0, 1)] for start, name in PLANNED]
     tables = [
         pd.DataFrame(rows, columns=COLUMNS).assign(event=f"simulated-{number}")
         for number, rows in enumerate(sorted(events), 1)

@@ -1,4 +1,6 @@
 import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import engine
 from engine.power.optimal_mix.params import MixParams
@@ -7,6 +9,7 @@ from engine.study.progress import Progress
 from tests.benchmarks.long_feeder import long_feeder
 from tests.benchmarks.processor_time import released, timed_runs
 from tests.engine.power.optimal_mix.grids import oberrhein_as_in_the_prototype
+from tests.small_grid import write_csv
 
 TITLE = "Optimal Mix"
 STUDY = "optimal-mix"
@@ -51,9 +54,11 @@ def simulators(report):
 
 
 def whole_runs(report):
-    plain = dict(oberrhein_as_in_the_prototype().tables.frames)
+    folder = TemporaryDirectory()
+    plain = str(write_csv(Path(folder.name), oberrhein_as_in_the_prototype().tables.frames))
     cases = [(plain, {}, 1), (plain, {"budget_eur": 500_000}, 1), (SYNTHETIC, {}, 1)]
     now, then = timed_runs(STUDY, cases), released(timed_runs, STUDY, cases)
+    folder.cleanup()
 
     def figures(run):
         return f"EUR {run['objective']:,.0f}, gap {run['gap']:.2%}, {run['cpu_s']:.1f} s"

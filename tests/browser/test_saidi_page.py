@@ -32,3 +32,17 @@ def test_each_tab_opens_at_its_first_click(visit):
     ):
         visitor.click(tab, "tab")
         expect(visitor.page.get_by_text(text)).to_be_visible()
+
+
+def test_a_plan_is_continued_on_the_other_page_and_saved_as_a_data_set(visit):
+    """Its breakers count as built there, and then stand in the data."""
+    visitor = visit("/saidi?v=1&data=fault-prone-grid:stations=20&max_new_breakers=2")
+    page = visitor.click("Continue in Optimal Mix").page
+    expect(page).to_have_url(re.compile("optimal-mix.*earlier_works="))
+    visitor.settle().click("Calibration", "tab").click("Risk", "tab").click("Sign-off", "tab")
+    expect(page.get_by_text("No SAIDI target is set")).to_be_visible()
+
+    visitor.click("Shopping list", "tab").click("Save as a data set")
+    visitor.click("Save, and open in Outage minutes")
+    expect(page).to_have_url(re.compile("saidi.*data=d-"))
+    assert visitor.settle().figures()

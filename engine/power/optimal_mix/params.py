@@ -66,6 +66,7 @@ class MixParams(shared.ReliabilityParams):
         maximum=1e10,
         step=50_000,
         main=True,
+        only_if=shared.WITHOUT_YEARLY_BUDGETS,
     )
     guard_prevention_pct: float = param(
         71.0,

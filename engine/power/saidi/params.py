@@ -28,6 +28,7 @@ class SaidiParams(shared.ReliabilityParams):
         step=10_000,
         slider=(0, 500_000),
         main=True,
+        only_if=shared.WITHOUT_YEARLY_BUDGETS,
     )
     objective: Literal["saidi", "net_value", "ratio"] = param(
         "saidi",

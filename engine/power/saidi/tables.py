@@ -36,11 +36,12 @@ def budget_curve(case: Case, points: list[Points]) -> pd.DataFrame:
     cost, minutes = np.append(0, cost[order]), np.append(case.minutes_before, minutes[order])
     gains = minutes[1:] < np.minimum.accumulate(minutes)[:-1] - NOISE * case.minutes_before
     cost, minutes = cost[np.append(True, gains)], minutes[np.append(True, gains)]
+    saved, today = case.minutes_before - minutes, case.basis.outages([], case.model.name)
     return pd.DataFrame(
         {
             "cost_eur": cost,
-            "customer_minutes_saved": case.minutes_before - minutes,
-            "saidi_min": (minutes + case.waiting_minutes) / case.grid.customers.sum(),
+            "customer_minutes_saved": saved,
+            "saidi_min": (today.cml - saved) / case.grid.customers.sum(),
             "net_value_eur": case.net_value_eur(minutes, cost),
         }
     )

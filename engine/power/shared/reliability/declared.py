@@ -110,6 +110,8 @@ def assumed_times(grid: Grid, params: ReliabilityParams) -> list[str]:
             f"{params.arrival_min}, each visit {params.visit_min}"
             f"{'' if params.unreached == 'repair' else generator}."
         )
+    if found and params.calibrate:
+        found[-1] += " Calibration then scales all times."
     if model != "constant" and not grid.knows_switches:
         found.append("The data lists no disconnectors, so one is assumed at every line end.")
     return found

@@ -14,6 +14,8 @@ CUSTOMER_MINUTE_EUR = 1.0
 BREAKER_EUR = 14_000.0
 _GUARD_PREVENTION_PCT = 71.0
 ModelName = Literal["constant", "switching", "crew"]
+# The budget is hidden while yearly ones replace it. Results of release 1.0 have no such parameter.
+WITHOUT_YEARLY_BUDGETS: dict[str, tuple[Any, ...]] = {"yearly_budgets_eur": ([], (), None)}
 _CALIBRATED = {"calibrate": (True,)}
 
 
@@ -135,8 +137,8 @@ class ReliabilityParams(SearchParams):
         help="Fits fault rates and durations to the data's table of outages.",
         group="Outage log",
     )
-    log_first_day: str = _log_day("First", "1 January of the first fault's year")
-    log_last_day: str = _log_day("Last", "31 December of the last fault's year")
+    log_first_day: str = _log_day("First", "1 January of the first row's year")
+    log_last_day: str = _log_day("Last", "31 December of the last row's year")
     credibility_years: float = _number(
         50.0,
         "Credibility",

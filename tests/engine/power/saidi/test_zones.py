@@ -158,3 +158,15 @@ def test_thinned_labels_claim_no_proof(monkeypatch):
     thinned = engine.run("saidi", tables, max_moved_openings=0, **SWITCHING)
     assert (exact.status, thinned.status) == ("optimal", "best_found")
     assert thinned.bound <= exact.objective <= thinned.objective + 1e-9
+
+
+@pytest.mark.parametrize("model", ["constant", "switching", "crew"])
+@pytest.mark.parametrize("analysis", ["spending", "options", "methods"])
+def test_the_analyses_run_under_each_model(model, analysis):
+    """Two breakers on the ring reach 20.4 minutes under switching, whichever analysis says so."""
+    values = {"max_new_breakers": 2, "max_moved_openings": 0, "interruption_value_eur": 5}
+    values |= {"outage_model": model, "yearly_budgets_eur": [14_000, 14_000]}
+    result = engine.run("saidi", FIXTURES / "reliability" / "ring", analysis=analysis, **values)
+    searched = values | {"outage_model": "switching" if model == "switching" else "constant"}
+    plan = engine.run("saidi", FIXTURES / "reliability" / "ring", **searched)
+    assert result.tables[analysis].saidi_min.min() == pytest.approx(plan.objective)
