@@ -62,7 +62,11 @@ def show_batch(source: Source) -> None:
     with right:
         top = (ranking.dropna(subset=ranking.columns[1]) if shares is None else shares).head(12)
         title = "The highest" if shares is None else "Where one budget should go"
-        show.chart(bars(top["Case"], top.iloc[:, 1], top.columns[1]), title)
+        if figures.kpi_unit(batch, kpi) == "year":
+            st.subheader("The earliest")
+            show.small_frame(top.iloc[:, :3])
+        else:
+            show.chart(bars(top["Case"], top.iloc[:, 1], top.columns[1]), title)
     if portfolio:
         st.subheader(f"Totals, with each {portfolio.noun} planned on its own")
         show.small_frame(figures.totals(batch, portfolio))

@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from dashboard.figures.colours import Scale
+from dashboard.figures.colours import HEAT, Scale
 from dashboard.figures.maps import Layer, Map
 from engine.batch.folder import FAILED, Opened
 from engine.networks.space import LON_LAT
@@ -138,7 +138,8 @@ def case_map(batch: Opened, cases: pd.DataFrame, kpi: str) -> Map | None:
     if x not in cases or (cases := cases.dropna(subset=[x, y, column])).empty:
         return None
     values, names, unit = cases[column].to_numpy(), list(case_names(cases)), kpi_unit(batch, kpi)
-    scale = Scale(kpi_heading(batch, kpi), values.min(), values.max())
+    stops = HEAT[::-1] if unit == "year" else HEAT  # the earliest is the most pressing
+    scale = Scale(kpi_heading(batch, kpi), values.min(), values.max(), stops)
     layer = Layer(
         "cases",
         gpd.GeoDataFrame(geometry=gpd.points_from_xy(cases[x], cases[y]), crs=crs),

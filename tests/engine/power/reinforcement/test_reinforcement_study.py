@@ -8,6 +8,7 @@ import pytest
 import engine
 from dashboard.figures import portfolio
 from dashboard.figures import reinforcement as figures
+from dashboard.figures.colours import HEAT
 from engine.batch.folder import open_batch
 from engine.built import built_data
 from engine.power.reinforcement import planner
@@ -252,6 +253,8 @@ def test_a_batch_ranks_the_areas_by_first_overload_and_by_cost(netcase, tmp_path
     batch = open_batch({file.name: file.read_bytes() for file in (tmp_path / "out").glob("*.*")})
     for kpi in ("first_overload_year", "invested_eur"):
         assert list(portfolio.ranking(batch, batch.summary, [kpi])["Case"]) == ["U", "T"]
+    scale = portfolio.case_map(batch, batch.summary, "first_overload_year").scales[0]
+    assert scale.colours([scale.low]) == [HEAT[-1]]
     totals = portfolio.totals(batch, portfolio.PORTFOLIOS["reinforcement"])
     whole = engine.run("reinforcement", data)
     assert totals["Present value (EUR)"].item() == pytest.approx(whole.objective)
