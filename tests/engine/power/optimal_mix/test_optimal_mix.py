@@ -313,7 +313,7 @@ def test_every_control_does_something():
         {"guard_sections": 1},
         {"data": random_tables(2, 16), "then_remove": True},
         *RELIABILITY_SETTINGS,
-        {"data": "oberrhein", "method": "own", "analysis": "replay", "back_feed_test": "sweep"},
+        {"data": "fault-prone-grid:stations=20", "method": "own", "back_feed_test": "sweep"},
         {"data": FIXTURES / "reliability" / "logged", "guard_reach_km": 10},
     ]
     assert idle_controls(STUDY, random_tables(1), base, settings) == []
