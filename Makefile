@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 PYTEST := $(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder
 
-.PHONY: run quick test lint benchmark docs pins
+.PHONY: run quick test lint benchmark docs pictures pins
 
 run: .venv/run.stamp
 	$(BIN)/netcase serve $(ARGS)
@@ -25,6 +25,9 @@ benchmark: .venv/dev.stamp
 
 docs: .venv/dev.stamp
 	$(BIN)/python -m netcase.reference
+
+pictures: .venv/dev.stamp
+	$(BIN)/python -m tests.browser.pictures
 
 # Needs uv. Add ARGS=--upgrade to move to newer versions.
 pins:

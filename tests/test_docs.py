@@ -1,7 +1,6 @@
 import re
 import shlex
-import subprocess
-import sys
+import shutil
 
 import pytest
 
@@ -11,13 +10,15 @@ from tests import small_grid
 from tests.paths import ROOT
 
 DOCS = sorted([ROOT / "README.md", *(ROOT / "docs").rglob("*.md")])
-# Blocks marked `sh` set up or serve, and are not run; `console` and `python` ones are.
+# Blocks marked `sh` set up or serve, and are not run; `console` and `python` ones are. A quotation
+# or a block marked `text` straight after one shows its output, or a part of it.
+EXAMPLE = re.compile(
+    r"^```(python|console)\n(.*?)^```\n(?:\n((?:> [^\n]*\n)+)|\n```text\n(.*?)^```)?", re.S | re.M
+)
 EXAMPLES = [
-    pytest.param(language, code, id=f"{path.name}-{index}")
+    pytest.param(*parts, id=f"{path.name}-{index}")
     for path in DOCS
-    for index, (language, code) in enumerate(
-        re.findall(r"^```(python|console)\n(.*?)^```", path.read_text("utf-8"), re.S | re.M)
-    )
+    for index, parts in enumerate(EXAMPLE.findall(path.read_text("utf-8")))
 ]
 
 
@@ -45,19 +46,26 @@ def test_every_link_between_pages_leads_somewhere():
     assert broken == []
 
 
-@pytest.mark.parametrize(("language", "code"), EXAMPLES)
-def test_every_example_runs(language, code, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("language", "code", "quotation", "shown"), EXAMPLES)
+def test_every_example_runs_and_prints_what_the_manual_shows(
+    language, code, quotation, shown, netcase, capsys, tmp_path, monkeypatch
+):
     """In a folder that holds the files which the examples name."""
+    shutil.copytree(ROOT / "docs" / "tutorials", tmp_path, dirs_exist_ok=True)
     small_grid.write_workbook(tmp_path / "my-grid.xlsx")
     (tmp_path / "grids").mkdir()
     small_grid.write_workbook(tmp_path / "grids" / "north.xlsx")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    printed = ""
     if language == "python":
         exec(code, {})
-        return
-    for line in code.replace("\\\n", " ").splitlines():
-        name, *arguments = shlex.split(line.removeprefix("$ "), comments=True)
-        assert name == "netcase"
-        ran = subprocess.run([sys.executable, "-m", "netcase", *arguments], capture_output=True)
-        assert ran.returncode == 0, ran.stderr.decode()
+        printed = capsys.readouterr().out
+    else:
+        for line in code.replace("\\\n", " ").splitlines():
+            name, *arguments = shlex.split(line, comments=True)
+            ran = netcase(*arguments)
+            assert (name, ran.status) == ("netcase", 0), ran.err
+            printed += ran.out + ran.err
+    for text in [re.sub(r"(?m)^> ", "", quotation), *shown.splitlines()]:
+        assert " ".join(text.split()) in " ".join(printed.split()), printed
