@@ -284,11 +284,10 @@ def market(network: None, params: DnpvParams, progress: Progress) -> Outcome:
         rows, columns=["variant", "year", "need_mbit", "service", "long_run_pct", "realised_pct"]
     )
     copper, _, fibre, _, hybrid, _ = 1 - settled[:, 2]
+    with_hybrid = f" ({hybrid:.0%} with Hybrid)" if params.hybrid_has_own_churn else ""
     verdict = (
         f"Against cable, the operator's share settles at {copper:.0%} with copper alone, and at "
-        f"{fibre:.0%} with fibre"
-        + f" ({hybrid:.0%} with Hybrid)" * params.hybrid_has_own_churn
-        + "."
+        f"{fibre:.0%} with fibre{with_hybrid}."
     )
     return Outcome(
         status="evaluated",

@@ -237,7 +237,8 @@ def _churn_rules(churn: tuple[Churn, ...]) -> Iterator[str]:
     table = "Churn table (churn)"
 
     def place(area: str, after_years: int) -> str:
-        return f"'{AREAS[area]}'" + f" after {count(after_years, 'year')}" * bool(after_years)
+        when = f" after {count(after_years, 'year')}" if after_years else ""
+        return f"'{AREAS[area]}'{when}"
 
     yield from repeated(
         table, (f"{place(row.area, row.after_years)} to {SERVICES[row.to]}" for row in churn)

@@ -131,9 +131,8 @@ def _warnings(model: Model, plan: Value, kpis: dict[str, float]) -> list[str]:
         )
     lead = kpis["dnpv_eur"] - kpis["over_nothing_eur"]
     if lead > 0:
-        cause = f", as cash after {params.start_year + params.horizon_years - 1} does not count" * (
-            not params.terminal_years
-        )
+        last_year = params.start_year + params.horizon_years - 1
+        cause = "" if params.terminal_years else f", as cash after {last_year} does not count"
         found.append(
             "A difference does not show that building pays: building nothing beats the baseline "
             f"by {money(lead)}{cause}."

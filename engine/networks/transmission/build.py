@@ -88,7 +88,7 @@ def _check_branches(
     ):
         if bad.any():
             names = listing(f"{ids[a]} to {ids[b]}" for a, b in ends[bad])
-            advice = " Merge buses that a coupler joins." * (column == "x_pu")
+            advice = " Merge buses that a coupler joins." if column == "x_pu" else ""
             findings.problem(f"{rule}; see {names}.{advice}", "branches", column)
     if islanded := sorted(set(graph) - max(nx.connected_components(graph), key=len)):
         message = f"No branch joins {listing(ids[islanded])} to the rest of the grid."

@@ -47,7 +47,8 @@ def landscape(district: District, params: MixParams, progress: Progress) -> Outc
         rows.append((round(100 * chp), round(100 * pv), sum(flows.losses(model)), bool(feasible)))
     table = pd.DataFrame(rows, columns=["chp_pct", "pv_pct", "loss_kwh", "feasible"])
     verdict = "Loss in the period, with equal shares in every house type and no micro wind."
-    verdict += " The battery works without foresight here." * bool(model.battery)
+    if model.battery:
+        verdict += " The battery works without foresight here."
     return Outcome(status="evaluated", verdict=verdict, tables={"landscape": table})
 
 

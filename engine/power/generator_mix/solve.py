@@ -18,6 +18,9 @@ from engine.tolerance import is_proven
 
 CAUSES = ("import_kwh", "export_kwh", "local_kwh", "battery_kwh")
 NAMES = {"chp": "micro-CHP", "pv": "solar", "wind": "micro wind"}
+_NO_FORESIGHT = (
+    "In the replay the battery has no foresight: it takes every surplus and gives back at once."
+)
 
 
 def solve(district: District, params: MixParams, progress: Progress) -> Outcome:
@@ -51,11 +54,7 @@ def solve(district: District, params: MixParams, progress: Progress) -> Outcome:
         kpis=kpis,
         tables=_tables(case, today),
         warnings=_warnings(case, kpis),
-        notes=[
-            "In the replay the battery has no foresight: it takes every surplus and gives "
-            "back at once."
-        ]
-        * params.battery,
+        notes=[_NO_FORESIGHT] if params.battery else [],
     )
 
 

@@ -48,7 +48,7 @@ def flow_models(grid: Transmission, params: WindParams, progress: Progress) -> O
         status="evaluated",
         verdict="The plan's loss with every unit at its mean output, by each kind of load flow.",
         tables={"flow_models": pd.DataFrame(rows, columns=["model", "loss_mw", "remark"])},
-        warnings=["The network-flow forms ignore phase shifters."] * bool(grid.shift_deg.any()),
+        warnings=["The network-flow forms ignore phase shifters."] if grid.shift_deg.any() else [],
     )
 
 
