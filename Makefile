@@ -27,6 +27,7 @@ docs: .venv/dev.stamp
 	$(BIN)/python -m netcase.reference
 
 pictures: .venv/dev.stamp
+	$(BIN)/python -m dashboard.pictures
 	$(BIN)/python -m tests.browser.pictures
 
 # Needs uv. Add ARGS=--upgrade to move to newer versions.
