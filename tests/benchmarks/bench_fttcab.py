@@ -167,7 +167,7 @@ def grid_means(published):
     head = [
         "## The insertion heuristic on every published grid\n",
         f"{close} of {len(lines)} means are within 5% of the published ones. The "
-        "[manual](../studies/fttcab.md#where-we-differ-from-the-publication) covers the others.\n",
+        "[manual](../studies/fttcab.md#differences-from-the-publication) covers the others.\n",
         "| Table | Grid | Drawn | Published | Ours | Difference |\n|---|---|---|---|---|---|",
     ]
     return "\n".join(head + lines)
