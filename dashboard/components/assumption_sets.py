@@ -13,7 +13,7 @@ from dashboard.components.draft import Draft
 from dashboard.components.widgets import mirror_choice
 from engine.problems import listing
 from engine.store import assumption_sets
-from engine.study.assumptions import Assumption, AssumptionSet
+from engine.study.assumptions import PUBLICATION, Assumption, AssumptionSet
 from engine.study.params import SEARCH_GROUP, Param, declared
 from engine.study.values import plain
 
@@ -34,7 +34,11 @@ def set_picker(draft: Draft) -> None:
     chosen = mirror_choice(
         f"{draft.key}-set", list(sets), current.name, lambda name: draft.use_set(sets[name])
     )
-    st.selectbox("Set of assumptions", help=_HELP, **chosen)
+    # A study that is our own has no publication behind its defaults.
+    shown_as = {} if study.is_published else {PUBLICATION.name: "Defaults"}
+    st.selectbox(
+        "Set of assumptions", format_func=lambda n: shown_as.get(n, n), help=_HELP, **chosen
+    )
     shown = {spec.name for spec in _keepable(draft) if not spec.main} | set(current.of(study))
     if changed := _differing(draft, current, shown):
         show.quiet(f"Changed from this set: {listing(changed, 3)}.")

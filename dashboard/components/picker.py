@@ -53,11 +53,11 @@ def _stored(draft: Draft) -> dict[str, str]:
     except StoreError as error:
         show.quiet(str(error))  # the examples still work
         return {}
+    entries = [one for one in entries if one.kind == draft.study.kind or one.id == draft.data]
     names = Counter(entry.name for entry in set(entries))
     return {
         entry.id: entry.name + f" ({entry.created:%d %b %H:%M:%S} UTC)" * (names[entry.name] > 1)
         for entry in entries
-        if entry.kind == draft.study.kind or entry.id == draft.data
     }
 
 

@@ -29,6 +29,7 @@ class Scale:
     low: float
     high: float
     stops: tuple[str, ...] = HEAT
+    is_years: bool = False  # which are written without a thousands mark
 
     def colours(self, values: ArrayLike) -> list[str]:
         share = (np.asarray(values, dtype=float) - self.low) / ((self.high - self.low) or 1)

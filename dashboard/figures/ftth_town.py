@@ -75,7 +75,8 @@ def town_map(result: Result, view: str = "pays", selected: str = "") -> Map:
     else:
         layers.append(_buildings("Passed", passed, GREY))
     unpassed = _buildings("Not passed", left_out, ORANGE if view == "pays" else FAINT)
-    layers.append(replace(unpassed, is_context=len(passed) > 0))
+    # What does not pay is half of the answer, so the first view shows all of the town.
+    layers.append(replace(unpassed, is_context=view != "pays" and len(passed) > 0))
     if view in ("zones", "cables"):
         zones = tables["zones"]
         tips = [f"Zone {row.zone}: {count(row.homes, 'home')}" for row in zones.itertuples()]

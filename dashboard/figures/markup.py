@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from dashboard.figures import countries
+from dashboard.figures.colours import Scale
 from dashboard.figures.maps import Layer, Map
 from dashboard.figures.readable import decimals, is_year, parameter_table
 from engine.study.result import STATUS_WORDS, Result
@@ -104,12 +105,16 @@ def legend(spec: Map, credit: str = "") -> str:
     return keys(spec) + paragraph(" ".join(remarks), "nc-quiet")
 
 
+def _end_of(scale: Scale, value: float) -> str:
+    return f"{value:.0f}" if scale.is_years else large(value)
+
+
 def keys(spec: Map) -> str:
     """What a map's colours and shapes mean."""
     entries = [
-        f"{escape(scale.title)}: {large(scale.low)}"
+        f"{escape(scale.title)}: {_end_of(scale, scale.low)}"
         + key(f"linear-gradient(to right,{','.join(scale.stops)})", "scale")
-        + large(scale.high)
+        + _end_of(scale, scale.high)
         for scale in spec.scales
     ]
     entries += dict.fromkeys(_entry(layer) for layer in spec.drawn if layer.legend)

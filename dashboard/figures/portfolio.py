@@ -139,7 +139,7 @@ def case_map(batch: Opened, cases: pd.DataFrame, kpi: str) -> Map | None:
         return None
     values, names, unit = cases[column].to_numpy(), list(case_names(cases)), kpi_unit(batch, kpi)
     stops = HEAT[::-1] if unit == "year" else HEAT  # the earliest is the most pressing
-    scale = Scale(kpi_heading(batch, kpi), values.min(), values.max(), stops)
+    scale = Scale(kpi_heading(batch, kpi), values.min(), values.max(), stops, unit == "year")
     layer = Layer(
         "cases",
         gpd.GeoDataFrame(geometry=gpd.points_from_xy(cases[x], cases[y]), crs=crs),

@@ -105,6 +105,7 @@ class Study(Generic[Network, Settings]):
     headline: tuple[str, ...]
     tables: tuple[Table, ...]
     plan_table: str  # the table that says what to do; the checker misses none of its rows
+    is_published: bool = True  # false for a model of our own, which only builds on `publication`
     kind: str = ""  # the kind of data; empty if it needs none
     default_example: str = ""
     analyses: tuple[Analysis, ...] = ()

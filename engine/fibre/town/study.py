@@ -134,6 +134,7 @@ STUDY = Study(
     summary="Designs one fibre network from the office to every drop, and gives its bill, its "
     "business case and the order in which to build it.",
     publication="Netcase's own model, on the planning problems of Phillipson (2014), chapter 3",
+    is_published=False,
     params=TownParams,
     implementation=_implementation,
     headline=(

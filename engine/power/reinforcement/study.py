@@ -184,6 +184,7 @@ STUDY = Study(
     summary="Plans year by year which cables and transformers an existing low-voltage network "
     "needs for chargers, heat pumps and solar, and values dimming and a feed-in cap.",
     publication="Netcase's own model, on the question of coinciding demand of Schlüter (2021)",
+    is_published=False,
     params=ReinforcementParams,
     implementation=_implementation,
     headline=(
