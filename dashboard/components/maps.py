@@ -60,7 +60,16 @@ def draw_map(
 def selected(key: str) -> Click | None:
     """The shape that is selected on a map. It is known before the map is drawn again."""
     event = st.session_state.get(key)
-    for layer, rows in (event["selection"]["objects"] if event else {}).items():
-        if rows and "key" in rows[0]:
-            return Click(layer, rows[0]["key"].removeprefix(SHIELD))
-    return None
+    selection = event["selection"] if event else {}
+    # The browser keeps a selection by its row number, and after a new plan reports whatever shape
+    # has that number now. So only a change of the number counts as a click.
+    known: dict[str, tuple[str, Click | None]] = st.session_state.setdefault("map-clicks", {})
+    numbers = json.dumps(selection.get("indices"))
+    if key not in known or known[key][0] != numbers:
+        clicks = (
+            Click(layer, rows[0]["key"].removeprefix(SHIELD))
+            for layer, rows in selection.get("objects", {}).items()
+            if rows and "key" in rows[0]
+        )
+        known[key] = numbers, next(clicks, None)
+    return known[key][1]
