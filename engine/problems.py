@@ -54,6 +54,7 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     warnings: dict[str, str] = field(default_factory=dict)
     credit: str = ""
+    unread_headings: dict[str, list[str]] = field(default_factory=dict)  # by table
     _gathered: dict[str, list[str]] = field(default_factory=dict)
 
     def problem(

@@ -271,7 +271,12 @@ def _scenario(
     else:
         reading = api.read(study, data or request.data or bundled, options)
     if sha256 and not data and reading.dataset and reading.dataset.sha256 != sha256:
-        terminal.say("Warning: the data has changed since this scenario was written.")
+        terminal.say(
+            "Warning: the data has changed since this scenario was written, or it was read with "
+            "flags such as --column, which a scenario does not keep."
+        )
+    if sha256 and not data and not reading.dataset and not reading.raw:
+        raise InputError([*reading.problems, Problem("Give the scenario's data with --data.")])
     assumed = values_from(assumptions, study) if assumptions else {}
     values = {**request.values, **assumed, **_pairs(settings, "--set")}
     return api.prepare(study, reading, values, analysis=analysis, earlier=request.problems)

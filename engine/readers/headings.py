@@ -44,6 +44,8 @@ _REMARKS |= {"anzahl", "percent", "per_jaar", "pro_jahr", "yr", "year", "jaar", 
 # Known for units, so that a row that holds them is not passed over, but not converted.
 _FOREIGN_UNITS = {"mi", "mile", "miles", "ft", "feet", "yd", "cm", "mm", "s", "gw", "ohm_km"}
 _PER_KM = re.compile(r"(1|per|pro)_km|((1|per|pro)_)?(km_(per_)?(yr|year|a|jaar|jahr)|(yr|a)_km)")
+_SAYS_PER_KM = re.compile(r"(/|\b(per|pro|je))[\s(]*km(?![2²a-z])", re.IGNORECASE)
+_HUNDRED_KM = re.compile(r"(?<!\d)100[\s_]*km", re.IGNORECASE)
 _YEAR = re.compile(r"[(\[]?(?<![^\W_])(19|20)\d\d(?![^\W_])[)\]]?")
 _DATED_RANK = 1_000_000
 _Spellings = dict[str, tuple[tuple[Column, int], ...]]  # the columns that each may mean, ranked
@@ -92,7 +94,27 @@ def columns_of(spec: TableSpec) -> tuple[Column, ...]:
 
 
 def match_heading(kind: Kind, spec: TableSpec, heading: str) -> Match | None:
-    return _dated_or_not(_names(kind.name, spec), heading[:200])
+    per_km = _HUNDRED_KM.sub("km", heading[:200])
+    match = _dated_or_not(_names(kind.name, spec), per_km)
+    return match and _per_hundred_km(match, heading)
+
+
+def match_as_told(column: Column, heading: str) -> Match:
+    """For a heading that the user has assigned to a column. Its unit still counts."""
+    rank = -10
+    says_per_km = _SAYS_PER_KM.search(_HUNDRED_KM.sub("km", heading).replace("_", " "))
+    if column.type != "number" or not says_per_km:
+        return in_unit(column, rank, unit_of(heading))
+    if "per_km" not in column.name:
+        return Match(column, rank, None)
+    return _per_hundred_km(Match(column, rank), heading)
+
+
+def _per_hundred_km(match: Match, heading: str) -> Match:
+    """Operators often state fault rates per 100 km."""
+    if not _HUNDRED_KM.search(heading) or match.scale is None:
+        return match
+    return replace(match, scale=(1.0, 100.0) if "per_km" in match.column.name else None)
 
 
 def _dated_or_not(names: _Spellings, heading: str) -> Match | None:
@@ -136,7 +158,7 @@ def is_remark(text: str) -> bool:
 
 
 def in_unit(column: Column, rank: int, unit: str) -> Match:
-    own = _stem_and_unit(column.name)[1]
+    own = column.name if column.name in _UNITS else _stem_and_unit(column.name)[1]
     if not unit or unit == own or column.type in ("text", "flag") or (not own and unit in _REMARKS):
         return Match(column, rank)
     if column.any_unit:

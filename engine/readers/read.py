@@ -24,6 +24,9 @@ from engine.readers.series import as_declared
 from engine.readers.street_repairs import repaired
 from engine.readers.table import read_table
 
+# Columns whose filled-in values can turn a verdict.
+_DECISIVE = ("stations.customers", "lines.failures_per_year", "cables.r_ohm", "cables.ampacity_a")
+
 
 @dataclass(frozen=True, eq=False)
 class Reading:
@@ -114,9 +117,13 @@ def read_raw(
         findings.assume("lines.open_to", f"Loops are assumed to be open at {listing(openings)}.")
         dataset = build(kind, name, tables, findings)
     else:
-        findings.problem(
-            f"Opening {listing(openings)} would end all loops (--open-loops).", "lines"
-        )
+        advice = f"Opening {listing(openings)} would end all loops (--open-loops)."
+        if not grid.is_open.any() and (unread := findings.unread_headings.get("lines")):
+            advice += (
+                f" Or does {listing(unread, 5)} mark your open points? Then say so "
+                "(--column 'lines.HEADING=open_to')."
+            )
+        findings.problem(advice, "lines")
     return Reading(dataset, tuple(findings.problems), tables, chosen, unused, openings)
 
 
@@ -124,6 +131,7 @@ def build(kind: Kind, name: str, tables: Tables, findings: Findings) -> Dataset 
     network = kind.build(tables, findings)
     if network is None:
         return None
+    _doubt_filled_in(tables, findings)
     return Dataset(
         name,
         kind.name,
@@ -135,6 +143,19 @@ def build(kind: Kind, name: str, tables: Tables, findings: Findings) -> Dataset 
         notes=tuple(findings.notes),
         warnings=dict(findings.warnings),
     )
+
+
+def _doubt_filled_in(tables: Tables, findings: Findings) -> None:
+    """What was filled in may stand in the file, under a heading that we do not know."""
+    for key in _DECISIVE:
+        table, column = key.split(".")
+        unread = findings.unread_headings.get(table)
+        if unread and key in findings.assumed and column not in tables.frames[table]:
+            findings.warn(
+                key,
+                f"{findings.assumed[key]} Yet {listing(unread, 5)} in {table} went unread. If that "
+                f"holds the true values, say so (--column '{table}.HEADING={column}').",
+            )
 
 
 def _read(

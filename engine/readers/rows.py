@@ -34,8 +34,9 @@ def data_rows(spec: TableSpec, raw: RawTable, used: Mapping[str, int], findings:
 
     def leave_out(rows: Ints, what: str) -> None:
         if len(rows := rows[kept[rows]]):
-            numbers = listing(np.unique(raw.numbers_of(rows)))
-            findings.gather("rows", "Rows left out", f"{numbers} of {spec.name}, as {what}")
+            numbers = np.unique(raw.numbers_of(rows))
+            named = f"{'row' if len(numbers) == 1 else 'rows'} {listing(numbers)}"
+            findings.gather("rows", "Rows left out", f"{named} of {spec.name}, as {what}")
             kept[rows] = False
 
     empty = blank_rows([raw.columns[index] for index in used.values()])

@@ -29,7 +29,7 @@ def match_columns(
         if chosen is None:
             match = headings.match_heading(kind, spec, heading)
         elif chosen in declared:
-            match = headings.in_unit(declared[chosen], -10, headings.unit_of(heading))
+            match = headings.match_as_told(declared[chosen], heading)
         else:
             continue
         if match:
@@ -63,7 +63,10 @@ def _choose_columns(
     chosen = {}
     for name, ((index, match), *others) in match_columns(kind, spec, raw, options).items():
         if match.scale is None:
-            message = f"The unit in the heading '{raw.headings[index]}' does not fit this column."
+            message = (
+                f"The unit in the heading '{raw.headings[index]}' does not fit this column. "
+                f"Convert the values, and head them {name}: {match.column.help.rstrip('.')}."
+            )
             findings.problem(message, spec.name, name)
             match = Match(match.column, match.rank)
         elif others and others[0][1].rank == match.rank:
@@ -110,6 +113,7 @@ def _name_unused(spec: TableSpec, raw: RawTable, used: set[int], findings: Findi
     if unused:
         noun = "column" if len(unused) == 1 else "columns"
         findings.unused(f"the {noun} {listing(unused, 20)} of {spec.name}")
+        findings.unread_headings[spec.name] = unused
 
 
 class _Reader:

@@ -21,6 +21,8 @@ from engine.problems import Findings, listing, share
 FAILURES_PER_KM_YEAR = 0.02
 KVA_PER_CUSTOMER = 1.2
 POWER_FACTOR = 0.95
+_LONGEST_LIKELY_KM = 100
+_MOST_LIKELY_FAULTS_PER_KM = 1
 _OVERHEAD = ("overhead", "overhead line", "ohl", "ol", "freileitung", "bovengronds", "luchtlijn")
 
 
@@ -41,6 +43,7 @@ def build(tables: Tables, findings: Findings) -> Grid | None:
         routes = space.take(lines["geometry"], tables.crs)
     if xy_m is not None and tables.crs:
         _doubt_lengths(lines, xy_m[end_station], findings)
+    _doubt_magnitudes(lines, findings)
     if xy_m is None:
         xy_m = schematic_positions(orient(source, end_station, is_open), len(stations), end_station)
 
@@ -115,6 +118,23 @@ def _doubt_lengths(lines: pd.DataFrame, ends_m: Floats, findings: Findings) -> N
             "lines.length_km",
             f"Lengths are taken for kilometres, though for {listing(texts(lines, 'id')[odd])} "
             "that is over a hundred times the distance between the stations. Are they metres?",
+        )
+
+
+def _doubt_magnitudes(lines: pd.DataFrame, findings: Findings) -> None:
+    """A slip of the unit gives a verdict that is a hundred or a thousand times too large."""
+    ids = texts(lines, "id")
+    if (long := numbers(lines, "length_km") > _LONGEST_LIKELY_KM).any():
+        findings.warn(
+            "lines.length_km",
+            f"{listing(ids[long])} would be over {_LONGEST_LIKELY_KM} km long. If the lengths are "
+            "in metres, head the column length_m.",
+        )
+    if (frail := numbers(lines, "failures_per_km_year") > _MOST_LIKELY_FAULTS_PER_KM).any():
+        findings.warn(
+            "lines.failures_per_km_year",
+            f"Each km of {listing(ids[frail])} would fail more than once a year. If the rates are "
+            "per 100 km, head the column 'faults per 100 km'.",
         )
 
 

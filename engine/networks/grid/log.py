@@ -50,6 +50,13 @@ class _Rows:
         rows = np.flatnonzero(bad)
         if not len(rows):
             return
+        if column not in self.frame and (unread := self.findings.unread_headings.get("outages")):
+            message = (
+                f"{rule}, but there is no column {column}. If it is among {listing(unread)}, say "
+                f"which (--column 'outages.HEADING={column}')."
+            )
+            self.problems.append(Problem(message, "outages", column))
+            return
         cells = self.frame[column].iloc[rows[:8]] if column in self.frame else [""] * 8
         cases = [
             f"row {self.numbers[row]} is empty"
