@@ -189,6 +189,13 @@ class Visitor:
         started.value.save_as(path := folder / started.value.suggested_filename)
         return path
 
+    def save(self, name=""):
+        """Saves the scenario. The sidebar's button for sets starts with the same word."""
+        self.click(re.compile(r"\bSave\b(?! these)"))
+        if name:
+            self.page.get_by_label("Name of the scenario").fill(name)
+        return self.click("Save scenario")
+
     def shared_link(self):
         self.click(re.compile(r"\bShare\b"))
         link = self.page.get_by_test_id("stPopoverBody").locator("code").inner_text()

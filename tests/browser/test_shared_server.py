@@ -105,7 +105,7 @@ def test_data_is_its_owners_until_shared_and_then_only_to_read(
         .click("Use in Outage")
         .figures()
     )
-    ann.click("Save").click("Save scenario").page.keyboard.press("Escape")
+    ann.save().page.keyboard.press("Escape")
     link = ann.shared_link()
 
     bob = signed_in("bob").open(link)
