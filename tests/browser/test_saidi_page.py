@@ -31,7 +31,7 @@ def test_each_tab_opens_at_its_first_click(visit):
         ("Method and evidence", "Breakers for today's open points"),
     ):
         visitor.click(tab, "tab")
-        expect(visitor.page.get_by_text(text)).to_be_visible()
+        expect(visitor.page.get_by_role("tabpanel").get_by_text(text)).to_be_visible()
 
 
 def test_a_plan_is_continued_on_the_other_page_and_saved_as_a_data_set(visit):
