@@ -18,7 +18,8 @@ from engine.study.contract import Study
 def save_built(page: StudyPage) -> None:
     """For the page of a study whose implementation has `built`."""
     study, result, data = page.draft.study, page.result, page.draft.scenario().data
-    with st.popover("Save as a data set", icon=":material/construction:"):
+    title = "Save as a data set" if may_store() else "Download as a data set"
+    with st.popover(title, icon=":material/construction:"):
         show.quiet("The network with this plan built, as the input of a next run.")
         if may_store():
             about = result.data.get("title") or result.data["name"]

@@ -71,7 +71,7 @@ def test_a_comparison_is_built_changed_and_shared(visit):
 def test_the_sweep_plots_a_parameter_against_a_kpi(visit):
     """One row for each value, and a larger budget never gives more minutes."""
     visitor = visit("/saidi?v=1&max_moved_openings=0").click("What if", "tab")
-    cells = visitor.page.locator(".nc-table tbody td:nth-child(2)")
+    cells = visitor.page.get_by_role("tabpanel").locator(".nc-table tbody td:nth-child(2)")
     expect(cells).to_have_count(6)
     minutes = [float(text) for text in cells.all_inner_texts()]
     assert minutes == sorted(minutes, reverse=True)
