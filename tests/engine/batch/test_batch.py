@@ -21,6 +21,8 @@ from tests.browser.driver import free_port, listening
 from tests.engine.batch.deaths import work_or_die
 from tests.paths import ROOT
 
+pytestmark = pytest.mark.slow  # each test starts processes
+
 GRID = "synthetic-grid:stations=1100,seed=3"
 BATCH = ["batch", "saidi", f"--data={GRID}", "--sweep=budget_eur=30000,60000,90000"]
 COMMAND = [sys.executable, "-m", "netcase"]

@@ -7,6 +7,8 @@ import pytest
 from engine.batch.processes import Processes
 from tests.engine.batch.deaths import die_while_answering
 
+pytestmark = pytest.mark.slow  # each test starts processes
+
 
 def test_a_worker_that_dies_halfway_through_its_answer_loses_only_that_task():
     """The standard process pool waits for the other half for ever."""

@@ -48,6 +48,7 @@ def assert_same_flow(grid, net, voltage_tolerance=2e-4):
 
 
 @pytest.mark.parametrize("name", ["mv_oberrhein", "case33bw", *SIMBENCH])
+@pytest.mark.slow
 def test_a_pandapower_grid_runs_and_keeps_its_load_flow(tmp_path, name):
     """Couplers, open switches, parallel transformers, taps and load scaling all count."""
     data = load(tmp_path, saved(name))
@@ -204,6 +205,7 @@ def test_the_ding0_grid_runs_from_its_tables():
     assert engine.run("saidi", data, max_moved_openings=0).status == "optimal"
 
 
+@pytest.mark.slow
 def test_schutterwald_runs_as_homes_and_keeps_its_load_flow(tmp_path):
     """All 1,506 houses and 14 transformers, with the loop that it is delivered with."""
     (tmp_path / "net.json").write_text(saved("lv_schutterwald"))

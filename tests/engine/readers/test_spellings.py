@@ -66,6 +66,7 @@ def respelled(draw, frame):
 
 @settings(max_examples=150)
 @given(respelled(small_grid.tables()["stations"]), respelled(small_grid.tables()["lines"]))
+@pytest.mark.slow
 def test_any_spelling_gives_the_clean_data(stations, lines):
     """Encoding, separators, marks, language, units, titles and order change nothing."""
     found = read({"Knoten.csv": stations, "KABELS.CSV": lines}).valid()

@@ -54,6 +54,7 @@ def test_stored_data_and_results_come_back_equal(store, data, result):
 
 
 @pytest.mark.parametrize("name", examples())
+@pytest.mark.slow
 def test_every_example_survives_being_stored(name):
     """Each kind of data is read back equal from what we write."""
     data = load_example(examples()[name], name)

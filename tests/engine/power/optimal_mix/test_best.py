@@ -35,6 +35,7 @@ TIMES = (
 
 @pytest.mark.parametrize("seed", range(90))
 @pytest.mark.parametrize("has_fuses", [False, True])
+@pytest.mark.slow
 def test_the_floor_never_exceeds_the_simulator(seed, has_fuses):
     """For each fault and for each route, with further devices left undecided at random."""
     frames = random_tables(seed, 14, 1 + seed % 5)
@@ -95,6 +96,7 @@ def test_the_front_holds_the_best_mix_at_every_cost(seed):
 
 
 @pytest.mark.parametrize("seed", range(48))
+@pytest.mark.slow
 def test_best_equals_enumeration(seed):
     """With shared substations that pay. The bound alone, without any branching, lies above."""
     frames, values = (

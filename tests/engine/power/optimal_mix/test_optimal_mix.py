@@ -93,6 +93,7 @@ def test_the_worked_examples_searches():
 
 
 @pytest.mark.parametrize("seed", range(150))
+@pytest.mark.slow
 def test_compiled_equals_plain(seed):
     """Fault by fault, on random grids with random mixes. The plain one keeps its invariants."""
     frames, values = random_tables(seed, 14, 4), {}

@@ -105,6 +105,7 @@ def test_joint_plan_matches_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(18))
+@pytest.mark.slow
 def test_boxes_alone_find_the_optimum(seed, monkeypatch):
     """With no descent to start from, for any prices and objective, sifted at a price or not."""
     monkeypatch.setattr("engine.power.saidi.openings.Search.descend", lambda *_: None)

@@ -127,6 +127,7 @@ def test_every_problem_at_once():
     [s for s in declared(SaidiParams).values() if s.type in ("whole", "number")],
     ids=lambda s: s.name,
 )
+@pytest.mark.slow
 def test_ends_of_each_range(spec):
     """Both ends of every range give a checked plan."""
     for value in (spec.minimum, spec.maximum):

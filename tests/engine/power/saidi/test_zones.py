@@ -128,6 +128,7 @@ def test_split_gains_never_understate_what_breakers_save(seed):
 
 
 @pytest.mark.parametrize("seed", range(36))
+@pytest.mark.slow
 def test_moves_and_breakers_match_brute_force(seed, monkeypatch):
     """For each objective, sifted at a price or not. The other methods' bounds stay valid."""
     monkeypatch.setattr("engine.power.saidi.openings.Search.descend", lambda *_: None)

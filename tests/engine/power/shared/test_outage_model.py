@@ -111,6 +111,7 @@ def test_the_crew_reproduces_the_other_models_on_oberrhein():
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.slow
 def test_invariants(seed):
     frames = with_switchgear(random_tables(seed, 12), seed)
     frames.pop("guards", None)

@@ -142,6 +142,7 @@ def test_the_39_bus_case(case39, units, output, loss, buses):
         (6, 2000, 709.942, 669.699),
     ],
 )
+@pytest.mark.slow
 def test_the_german_grid(units, unit_mw, best_known, continuous):
     """Regression values from an independent prototype: its bound and its best plan."""
     result = engine.run(STUDY, units=units, unit_mw=unit_mw, max_nodes=1)
