@@ -14,7 +14,13 @@ import pandas as pd
 
 from engine.networks.arrays import Flags, Floats, Ints
 from engine.networks.sites.model import Sites
-from engine.power.meshed_design.inputs import LEAST_KM, TOLERANCE_MVA, Case, make_case
+from engine.power.meshed_design.inputs import (
+    LEAST_KM,
+    LOADING_WEIGHT,
+    TOLERANCE_MVA,
+    Case,
+    make_case,
+)
 from engine.power.meshed_design.params import MeshParams
 from engine.solvers.highs import INF, Programme, Variants
 from engine.study.check import Audit, wrong_columns
@@ -227,7 +233,7 @@ class _DcFlow:
         first, second, each = cables.first[row], cables.second[row], np.arange(len(row))
         angle = programme.variables(np.zeros(len(case.km)), -INF, INF)
         self._flow = programme.variables(np.zeros(len(row)), -INF, INF)
-        worst = np.full(len(row), programme.variables([1.0])[0])
+        worst = np.full(len(row), programme.variables([LOADING_WEIGHT])[0])
         one, reactance = np.ones(len(row)), np.maximum(cables.km[row], LEAST_KM)
         self._ohm = programme.rows(
             len(row), each, [angle[first], angle[second], self._flow], [one, -one, -reactance], 0, 0
@@ -244,4 +250,4 @@ class _DcFlow:
 
     def worst(self, row: int) -> float:
         solved = self._variants.solve({self._flow[row]: (0, 0)}, {self._ohm[row]: (-INF, INF)})
-        return solved[0] if solved else np.nan
+        return solved[0] / LOADING_WEIGHT if solved else np.nan

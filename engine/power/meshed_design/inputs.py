@@ -11,6 +11,9 @@ from engine.power.meshed_design.params import MeshParams
 
 TOLERANCE_MVA = 1e-5  # a smaller shortfall is rounding
 LEAST_KM = 1e-3  # a cable without length would have no reactance
+# The objective's weight on the worst loading. At a weight of one, a far site's effect on it falls
+# under HiGHS's tolerance on reduced costs, and large networks stop short of the optimum.
+LOADING_WEIGHT = 1e4
 
 
 class Case(NamedTuple):

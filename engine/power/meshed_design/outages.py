@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.networks.arrays import Floats, Ints
 from engine.power.meshed_design.design import links_of
-from engine.power.meshed_design.inputs import LEAST_KM, TOLERANCE_MVA, Case
+from engine.power.meshed_design.inputs import LEAST_KM, LOADING_WEIGHT, TOLERANCE_MVA, Case
 from engine.solvers.highs import INF, Programme, Variants
 from engine.study.parallel import in_parallel
 from engine.study.progress import Progress
@@ -91,7 +91,7 @@ class _DcFlow:
         links, sites = len(ends), len(case.km)
         programme = Programme()
         angles = programme.variables(np.zeros(sites), -INF, INF)[ends]  # at both ends of each link
-        worst = programme.variables([1.0])[0]
+        worst = programme.variables([LOADING_WEIGHT])[0]
         self._taken_back = programme.variables(np.zeros(links), 0, 0)
         per_cable = np.outer(km.mean() / km, [1, -1])  # its flow, from the two angles
         columns = np.column_stack([angles, self._taken_back])
@@ -128,4 +128,4 @@ class _DcFlow:
             if self._cables[link, kind] == 1:  # no cable of this type is left to overload
                 rows |= dict.fromkeys(self._ratings[link, kind], (-INF, INF))
         solved = self._variants.solve(variables, rows)
-        return 100 * solved[0] if solved else np.nan
+        return 100 * solved[0] / LOADING_WEIGHT if solved else np.nan
