@@ -42,12 +42,20 @@ _REMARKS = {"", "n", "count", "1_yr", "1_a", "1_year", "per_year", "0_1", "yes_n
 _REMARKS |= {"ja_nein", "eur", "deg", "degrees", "wgs84", "1_jaar", "1_jahr", "pct", "aantal"}
 _REMARKS |= {"anzahl", "percent", "per_jaar", "pro_jahr", "yr", "year", "jaar", "jahr"}
 # Known for units, so that a row that holds them is not passed over, but not converted.
-_FOREIGN_UNITS = {"mi", "mile", "miles", "ft", "feet", "yd", "cm", "mm", "s", "gw", "ohm_km"}
+_FOREIGN_UNITS = {
+    **dict.fromkeys(("mi", "mile", "miles", "ft", "feet", "yd", "cm", "mm"), "length"),
+    **dict.fromkeys(("s", "sec", "seconds", "days"), "time"),
+    **dict.fromkeys(("mohm", "ohm_km"), "impedance"),
+    "gw": "active",
+}
+# Values of a whole line that data sheets give per km.
+_ALONG_LINE = ("r_ohm", "x_ohm", "c_nf")
 _PER_KM = re.compile(r"(1|per|pro)_km|((1|per|pro)_)?(km_(per_)?(yr|year|a|jaar|jahr)|(yr|a)_km)")
 _SAYS_PER_KM = re.compile(r"(/|\b(per|pro|je))[\s(]*km(?![2²a-z])", re.IGNORECASE)
 _HUNDRED_KM = re.compile(r"(?<!\d)100[\s_]*km", re.IGNORECASE)
 _YEAR = re.compile(r"[(\[]?(?<![^\W_])(19|20)\d\d(?![^\W_])[)\]]?")
 _DATED_RANK = 1_000_000
+_PER_KM_RANK = 2_000_000
 _Spellings = dict[str, tuple[tuple[Column, int], ...]]  # the columns that each may mean, ranked
 
 POSITION = (
@@ -87,6 +95,7 @@ class Match:
     # A cell times `scale[0]` over `scale[1]` is in the column's unit; None if it cannot be.
     scale: tuple[float, float] | None = (1.0, 1.0)
     unit: str = ""
+    per_km: bool = False  # the cell is still to be multiplied by the row's length
 
 
 def columns_of(spec: TableSpec) -> tuple[Column, ...]:
@@ -94,20 +103,41 @@ def columns_of(spec: TableSpec) -> tuple[Column, ...]:
 
 
 def match_heading(kind: Kind, spec: TableSpec, heading: str) -> Match | None:
-    per_km = _HUNDRED_KM.sub("km", heading[:200])
-    match = _dated_or_not(_names(kind.name, spec), per_km)
+    names = _names(kind.name, spec)
+    if (rest := _without_per_km(heading)) is not None:
+        whole = _match(names, rest)
+        if whole and whole.column.name in _ALONG_LINE:
+            return _per_hundred_km(replace(whole, rank=_PER_KM_RANK, per_km=True), heading)
+    match = _dated_or_not(names, _HUNDRED_KM.sub("km", heading[:200]))
     return match and _per_hundred_km(match, heading)
 
 
 def match_as_told(column: Column, heading: str) -> Match:
     """For a heading that the user has assigned to a column. Its unit still counts."""
-    rank = -10
-    says_per_km = _SAYS_PER_KM.search(_HUNDRED_KM.sub("km", heading).replace("_", " "))
-    if column.type != "number" or not says_per_km:
-        return in_unit(column, rank, unit_of(heading))
+    rank, rest = -10, _without_per_km(heading)
+    if column.type != "number" or rest is None:
+        return _in_told_unit(column, rank, heading)
+    if column.name in _ALONG_LINE:
+        return _per_hundred_km(replace(_in_told_unit(column, rank, rest), per_km=True), heading)
     if "per_km" not in column.name:
         return Match(column, rank, None)
     return _per_hundred_km(Match(column, rank), heading)
+
+
+def _without_per_km(heading: str) -> str | None:
+    """None if the heading does not say per km."""
+    words = _HUNDRED_KM.sub("km", heading[:200]).replace("_", " ")
+    rest, found = _SAYS_PER_KM.subn("", words)
+    return rest.strip() if found else None
+
+
+def _in_told_unit(column: Column, rank: int, heading: str) -> Match:
+    """Feet must not pass for kilometres because we do not convert them."""
+    own = _own_unit(column)
+    last = simple(heading).rpartition("_")[2]
+    if own and _FOREIGN_UNITS.get(last) == _UNITS[own][0]:
+        return Match(column, rank, None, last)
+    return in_unit(column, rank, unit_of(heading))
 
 
 def _per_hundred_km(match: Match, heading: str) -> Match:
@@ -158,7 +188,7 @@ def is_remark(text: str) -> bool:
 
 
 def in_unit(column: Column, rank: int, unit: str) -> Match:
-    own = column.name if column.name in _UNITS else _stem_and_unit(column.name)[1]
+    own = _own_unit(column)
     if not unit or unit == own or column.type in ("text", "flag") or (not own and unit in _REMARKS):
         return Match(column, rank)
     if column.any_unit:
@@ -214,6 +244,10 @@ def table_by_name(kind: Kind, name: str) -> tuple[TableSpec, int] | None:
         if len(found) == 1:
             return found.pop(), looseness
     return None
+
+
+def _own_unit(column: Column) -> str:
+    return column.name if column.name in _UNITS else _stem_and_unit(column.name)[1]
 
 
 def _stem_and_unit(name: str) -> tuple[str, str]:

@@ -1,6 +1,7 @@
 """The one table reader: a raw table to its declared columns, with every bad cell reported."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from engine.readers.raw import RawTable, ReadOptions
 from engine.readers.rows import blank_rows, data_rows
 
 _Marks = dict[str, frozenset[str]]  # the decimal marks that each column proves
+_LENGTH_UNITS_PER_KM = {"length_km": 1, "length_m": 1000}
 _COUNTS = ("customers", "homes")
 _RATES_PER_LINE_OR_KM = ("failure_rate", "faalfrequentie", "ausfallrate")
 
@@ -34,9 +36,19 @@ def match_columns(
             continue
         if match:
             found[match.column.name].append((index, match))
+    if not found.keys() & _LENGTH_UNITS_PER_KM.keys():
+        # A value per km is of no use without a length, so it is named as unread. One that the
+        # user assigned stays, and is refused.
+        for name, matches in list(found.items()):
+            found[name] = [
+                (index, replace(match, scale=None) if match.per_km else match)
+                for index, match in matches
+                if not match.per_km or f"{spec.name}.{raw.headings[index]}" in options.columns
+            ]
     return {
         name: sorted(matches, key=lambda pair: (pair[1].scale is None, pair[1].rank))
         for name, matches in found.items()
+        if matches
     }
 
 
@@ -67,6 +79,8 @@ def _choose_columns(
                 f"The unit in the heading '{raw.headings[index]}' does not fit this column. "
                 f"Convert the values, and head them {name}: {match.column.help.rstrip('.')}."
             )
+            if match.per_km:
+                message += " A value per km needs a column of lengths beside it."
             findings.problem(message, spec.name, name)
             match = Match(match.column, match.rank)
         elif others and others[0][1].rank == match.rank:
@@ -78,6 +92,8 @@ def _choose_columns(
         if not options.verbatim and headings.simple(heading) not in (name, name.removesuffix("_m")):
             converted = match.scale is not None and match.scale[0] != match.scale[1]
             item = f"'{heading}' as {spec.name}.{name}{', converted' if converted else ''}"
+            if match.per_km:
+                item += ", times the length"
             findings.gather("headings", "Headings were read as follows", item)
     _doubt_failure_rate(spec, raw, chosen, options, findings)
     if not options.verbatim:
@@ -171,11 +187,18 @@ class _Reader:
                 self._report(name, bad, "Write 0 or 1, yes or no, or true or false")
             else:
                 values[name] = self._texts(column)
+        self._times_length(values)
         frame = pd.DataFrame({name: pd.Series(v, dtype=v.dtype) for name, v in values.items()})
         frame.index = self.row_numbers
         if self.ids is not None and len(self.ids) and (self.ids == "").all():
             return frame.assign(id=[f"row {number}" for number in self.row_numbers])
         return frame if self.ids is None else frame[self._first_of_each_id(self.ids)]
+
+    def _times_length(self, values: dict[str, np.ndarray]) -> None:
+        for length, units_per_km in _LENGTH_UNITS_PER_KM.items():
+            for name, match in self.matches.items():
+                if match.per_km and length in values:
+                    values[name] = values[name] * values[length] / units_per_km
 
     def _texts(self, column: Column) -> Texts:
         is_id = column.name == "id" and self.ids is not None

@@ -29,11 +29,54 @@ def test_a_rate_per_hundred_km_is_converted(heading, told):
     assert data.network.failures_per_year == pytest.approx([0.2])
 
 
-@pytest.mark.parametrize("heading", ["R (ohm/km)", "R in ohm per km", "r_ohm_per_km"])
-def test_a_value_per_km_is_refused_for_a_whole_line(heading):
-    """The refusal says what the column holds."""
-    with pytest.raises(engine.InputError, match="Resistance of the whole line"):
-        engine.load("saidi", grid(**{heading: 0.2}), columns={f"lines.{heading}": "r_ohm"})
+@pytest.mark.parametrize("told", [False, True])
+@pytest.mark.parametrize(
+    "heading", ["R (ohm/km)", "R in ohm per km", "r_ohm_per_km", "Widerstand [Ω/km]", "R'/km"]
+)
+def test_a_resistance_per_km_is_multiplied_by_the_length(heading, told):
+    """0.2 ohm per km is 2 ohm on 10 km, and the result says that it was worked out so."""
+    columns = {f"lines.{heading}": "r_ohm"} if told else {}
+    data = engine.load("saidi", grid(**{heading: 0.2, "X (Ω/km)": 0.1}), columns=columns)
+    assert [*data.network.r_ohm, *data.network.x_ohm] == pytest.approx([2, 1])
+    assert "lines.r_ohm, times the length" in " ".join(data.assumed.values())
+
+
+def test_a_whole_lines_resistance_comes_before_one_per_km():
+    """The other column is named as unread."""
+    data = engine.load("saidi", grid(r_ohm_per_km=0.2, Resistance=3.0))
+    assert list(data.network.r_ohm) == [3]
+
+
+def test_a_low_voltage_cable_has_its_length_in_metres():
+    """Without a column of lengths the value is unread, which warns, or refused if assigned."""
+    homes = pd.DataFrame({"id": ["T", "A"], "source": [1, 0], "x": [0, 500], "y": [0, 0]})
+    cable = {"from": ["T"], "to": "A", "cross_section_mm2": 150, "R (ohm/km)": 0.206}
+    measured = {"homes": homes, "cables": pd.DataFrame(cable | {"length_m": 250})}
+    assert engine.load("coincidence", measured).network.cables.r_ohm == pytest.approx([0.0515])
+    drawn = {"homes": homes, "cables": pd.DataFrame(cable)}
+    assert "'R (ohm/km)' in cables went unread" in str(engine.load("coincidence", drawn).warnings)
+    with pytest.raises(engine.InputError, match="needs a column of lengths"):
+        engine.load("coincidence", drawn, columns={"cables.R (ohm/km)": "r_ohm"})
+
+
+@pytest.mark.parametrize(
+    ("heading", "column"),
+    [
+        ("Span (ft)", "length_km"),
+        ("Route miles", "length_km"),
+        ("Loop (mΩ)", "r_ohm"),
+        ("Loop (mΩ/km)", "r_ohm"),
+        ("Mending (days)", "repair_hours"),
+        ("Load per km", "capacity_kva"),
+    ],
+)
+def test_an_assigned_heading_in_a_unit_that_is_not_converted_is_refused(heading, column):
+    """Its values would pass for the column's own unit."""
+    with pytest.raises(engine.InputError, match="does not fit this column"):
+        tables = grid(**{heading: 2.0})
+        if column == "length_km":
+            del tables["lines"]["length_km"]
+        engine.load("saidi", tables, columns={f"lines.{heading}": column})
 
 
 @pytest.mark.parametrize(("heading", "value"), [("Duration (min)", 90), ("Duration (h)", 1.5)])
