@@ -5,10 +5,11 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.spatial import Delaunay
 
 import engine
 from engine.catalogue import study_named
-from engine.power.meshed_design import checker, evidence, rebuild
+from engine.power.meshed_design import checker, evidence, outages, rebuild
 from engine.power.meshed_design.design import cost, no_cables
 from engine.power.meshed_design.inequalities import facets
 from engine.power.meshed_design.inputs import make_case
@@ -341,3 +342,30 @@ def test_every_control_does_something():
         {"data": random_tables(3, 11), "exact_up_to": 11},
     ]
     assert idle_controls(STUDY, "eight-sites", base, settings) == []
+
+
+def test_both_dc_programmes_reach_their_optimum_on_a_large_network():
+    """The tables' and the checker's, on 400 triangulated sites. Unscaled, they differ by 1e-5."""
+    tables = random_tables(0, 400)
+    case = make_case(engine.load(STUDY, tables).network, MeshParams())
+    graph = nx.Graph()
+    for triangle in Delaunay(tables["sites"][["x_km", "y_km"]]).simplices:
+        nx.add_cycle(graph, triangle)
+    ends = np.sort(np.array(graph.edges), axis=1)
+    largest, one = 2, np.ones(len(ends), np.int64)
+    ours = outages._DcFlow(case, ends, np.outer(one, [0, 0, 1]))
+    theirs = checker._DcFlow(checker.Cables(case, *ends.T, largest * one, one))
+    assert [ours.loading_pct(link, largest) for link in range(12)] == pytest.approx(
+        [100 * theirs.worst(link) for link in range(12)], rel=1e-7
+    )
+
+
+@pytest.mark.slow
+def test_the_methods_side_by_side_give_both_published_optima():
+    """No heuristic beats the optimum of its own model."""
+    rows = engine.run(STUDY, analysis="methods", starts=1).tables["methods"].set_index("method")
+    safe, published = EXPECTED.cost_mdkr[["n1_optimum", "paper_optimum"]]
+    assert list(rows.cost[:2]) == pytest.approx([safe, published], abs=1e-4)
+    assert rows.cost[["Its annealing", "Its downhill search"]].min() >= published - 1e-4
+    assert rows.cost["Its annealing, made safe"] >= safe - 1e-4
+    assert rows.failing_outages["Its annealing, made safe"] == 0

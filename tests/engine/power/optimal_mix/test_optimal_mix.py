@@ -318,3 +318,21 @@ def test_every_control_does_something():
         {"data": FIXTURES / "reliability" / "logged", "guard_reach_km": 10},
     ]
     assert idle_controls(STUDY, random_tables(1), base, settings) == []
+
+
+def test_each_alternative_earns_what_that_mix_earns_when_it_is_checked():
+    """On the worked example, whose optimum earns EUR 191,917."""
+    best = {"cb:s4@C", "cb:s5@B", "scg:H-C"}
+    kinds = {"Breaker": "cb", "Cable guard": "scg", "Intelligent substation": "iss"}
+
+    def devices(words):
+        kind, _, site = words.rpartition(" ")
+        return {f"{kinds[kind]}:{site}"} if words else set()
+
+    rows = engine.run(STUDY, example(), analysis="alternatives").tables["alternatives"]
+    assert set().union(*map(devices, rows.leave_out)) == best
+    for row in rows.itertuples():
+        mix = best - devices(row.leave_out) | devices(row.put_in)
+        checked = engine.run(STUDY, example(), method="own", own_devices=mix)
+        assert row.profit_eur == pytest.approx(checked.objective)
+        assert row.profit_lost_eur == pytest.approx(191_917 - checked.objective, abs=0.01)
