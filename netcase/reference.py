@@ -73,7 +73,9 @@ def _tables() -> list[str]:
         for spec in kind.tables:
             need = "must" if spec.geometry_required else "may"
             shape = f" Each row {need} have a shape: {spec.geometry}.".replace("_", " ")
-            rows = [(f"`{c.name}`", c.type, "yes" * c.required, c.help) for c in spec.columns]
+            rows = [
+                (f"`{c.name}`", c.type, "yes" if c.required else "", c.help) for c in spec.columns
+            ]
             parts += [
                 f"### `{spec.name}`{'' if spec.required else ' (optional)'}",
                 f"{spec.help.rstrip('.')}.{shape if spec.geometry else ''}",

@@ -140,4 +140,4 @@ def absolute(address: str) -> str:
     here = urlsplit(st.context.url or "")
     base = st.get_option("server.baseUrlPath").strip("/")
     origin = f"{here.scheme}://{here.netloc}" if here.netloc else ""
-    return f"{origin}{'/' * bool(base)}{base}{address}"
+    return f"{origin}/{base}{address}" if base else f"{origin}{address}"

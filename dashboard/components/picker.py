@@ -55,10 +55,11 @@ def _stored(draft: Draft) -> dict[str, str]:
         return {}
     entries = [one for one in entries if one.kind == draft.study.kind or one.id == draft.data]
     names = Counter(entry.name for entry in set(entries))
-    return {
-        entry.id: entry.name + f" ({entry.created:%d %b %H:%M:%S} UTC)" * (names[entry.name] > 1)
-        for entry in entries
-    }
+    labels = {entry.id: entry.name for entry in entries}
+    for entry in set(entries):
+        if names[entry.name] > 1:
+            labels[entry.id] += f" ({entry.created:%d %b %H:%M:%S} UTC)"
+    return labels
 
 
 def _options(draft: Draft, example: Example) -> None:

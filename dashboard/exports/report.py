@@ -17,6 +17,7 @@ from dashboard.figures.colours import SERIES
 from dashboard.figures.maps import Map
 from dashboard.figures.readable import (
     bill_total,
+    data_title,
     headline,
     parameter_rows,
     parameter_table,
@@ -113,8 +114,7 @@ def _page(
 def _source(result: Result) -> str:
     data = result.data
     return (
-        f"Data: {data.get('title') or data['name']}{' (synthetic)' * bool(data.get('synthetic'))}, "
-        f"fingerprint {data['sha256'][:12]}. {data.get('credit', '')}"
+        f"Data: {data_title(result)}, fingerprint {data['sha256'][:12]}. {data.get('credit', '')}"
     )
 
 

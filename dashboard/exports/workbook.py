@@ -12,7 +12,14 @@ import pandas as pd
 from xlsxwriter import Workbook
 
 from dashboard.figures.markup import status_text
-from dashboard.figures.readable import decimals, is_year, kpi_table, parameter_table, readable_table
+from dashboard.figures.readable import (
+    data_title,
+    decimals,
+    is_year,
+    kpi_table,
+    parameter_table,
+    readable_table,
+)
 from engine.catalogue import study_named
 from engine.networks.dataset import Dataset
 from engine.readers.read import kind_named
@@ -26,7 +33,7 @@ _CELL_LETTERS = 32_767
 
 def result_workbook(result: Result, link: str) -> bytes:
     study, data = study_named(result.study), result.data
-    name = f"{data.get('title') or data['name']}{' (synthetic)' * bool(data.get('synthetic'))}"
+    name = data_title(result)
     about = [
         ("Question", study.question),
         ("Verdict", result.verdict),

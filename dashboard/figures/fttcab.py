@@ -132,7 +132,7 @@ def cabinet_sentence(result: Result, name: str) -> str:
     row = result.tables["cabinets"].set_index("id").loc[name]
     role = f"cascaded to {row.served_by}" if row.served_by else "not served"
     if row.active:
-        role = "active" + f" on ring {row.ring}" * bool(row.ring)
+        role = f"active on ring {row.ring}" if row.ring else "active"
         role += "" if row.protected else ", but unprotected"
     return f"{name} is {role}, with {row.homes_in_reach:,} of {count(row.homes, 'home')} in reach."
 

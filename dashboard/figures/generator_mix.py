@@ -53,7 +53,7 @@ def homes_map(result: Result) -> Map:
                 is_plan=name != "no generator",
             )
         )
-    return Map(layers, credit="A row for each phase." * (homes.crs is None))
+    return Map(layers, credit="A row for each phase." if homes.crs is None else "")
 
 
 def loss_chart(rows: pd.DataFrame, names: pd.Series) -> go.Figure:

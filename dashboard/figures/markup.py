@@ -53,7 +53,9 @@ def verdict(result: Result, brief: bool = False, folded: bool = False) -> str:
         labels = parameters["Parameter"][parameters["Origin"].str.startswith(origin)]
         if len(labels):
             marks.append((f"{origin} inputs", "nc-care", "\n".join(labels)))
-    style = "nc-verdict" + " nc-stop" * (not result.feasible) + " nc-brief" * brief
+    style = "nc-verdict" if result.feasible else "nc-verdict nc-stop"
+    if brief:
+        style += " nc-brief"
     chips = "".join(
         f'<span class="nc-mark {style}" title="{escape(tip)}">{escape(text)}</span>'
         for text, style, tip in marks

@@ -98,7 +98,7 @@ def failure_map(result: Result, failure: int) -> Map:
 def failure_names(result: Result) -> dict[int, str]:
     rows = result.tables["failures"][["failure", "from", "to", "type", "shortfall_mva"]].to_numpy()
     return {
-        n: f"{a} to {b}, type {kind}{' (cuts off demand)' * (mva > 0)}"
+        n: f"{a} to {b}, type {kind}{' (cuts off demand)' if mva > 0 else ''}"
         for n, a, b, kind, mva in rows
     }
 
@@ -126,7 +126,7 @@ def growth_chart(result: Result, grown: Sequence[Result]) -> go.Figure:
 def methods_chart(result: Result, analysis: Result) -> go.Figure:
     rows = analysis.tables["methods"]
     texts = [
-        f"{number(c, 4)}{', not safe' * bool(n)}"
+        f"{number(c, 4)}{', not safe' if n else ''}"
         for c, n in zip(rows.cost, rows.failing_outages, strict=True)
     ]
     colours = [RED if failing else PLAN for failing in rows.failing_outages]

@@ -64,7 +64,10 @@ PORTFOLIOS = {
 
 def kpi_heading(batch: Opened, name: str) -> str:
     unit = kpi_unit(batch, name)
-    return batch.study.kpi(name).label + (" year" if unit == "year" else f" ({unit})" * bool(unit))
+    label = batch.study.kpi(name).label
+    if unit == "year":
+        return f"{label} year"
+    return f"{label} ({unit})" if unit else label
 
 
 def kpi_unit(batch: Opened, name: str) -> str:

@@ -174,3 +174,8 @@ def is_year(heading: object) -> bool:
         and " a year" not in str(heading)
         and "per" not in str(heading)
     )
+
+
+def data_title(result: Result) -> str:
+    title: str = result.data.get("title") or result.data["name"]
+    return f"{title} (synthetic)" if result.data.get("synthetic") else title

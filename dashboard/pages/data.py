@@ -39,7 +39,8 @@ def stored(entry: datasets.StoredData, users: list[Study]) -> None:
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         with st.container(gap=None):
             show.text(entry.name)
-            show.quiet(f"Stored on {entry.created:%d %B %Y}{'; shared by link' * entry.shared}")
+            shared = "; shared by link" if entry.shared else ""
+            show.quiet(f"Stored on {entry.created:%d %B %Y}{shared}")
         for study in users:
             if st.button(study.title, key=f"{entry.id}-{study.name}", icon=":material/play_arrow:"):
                 open_in(study, entry.id)

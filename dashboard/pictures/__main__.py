@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 
 from dashboard.figures import markup
 from dashboard.figures.decisions import DECISIONS
+from dashboard.figures.readable import data_title
 from dashboard.figures.svg import svg
 from dashboard.figures.view import view_of
 from dashboard.pictures import FOLDER, Caption
@@ -28,7 +29,7 @@ def renew() -> None:
         caption = Caption(
             result.study,
             result.verdict,
-            data["title"] + " (synthetic)" * data["synthetic"],
+            data_title(result),
             data["credit"],
             markup.keys(replace(spec, layers=named[:_MOST_KEYS])),
         )

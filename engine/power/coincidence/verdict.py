@@ -73,7 +73,7 @@ def warnings(
         found.append("Charger power changes nothing until some homes have an extra charger.")
     if len(over := areas[areas.peak_kw > areas.rating_kva]):
         worst = over.loc[(over.peak_kw - over.rating_kva).idxmax()]
-        others = f", and {len(over) - 1} more would be overloaded" * (len(over) > 1)
+        others = f", and {len(over) - 1} more would be overloaded" if len(over) > 1 else ""
         found.append(
             f"Transformers are not costed: {worst.transformer} would carry "
             f"{number(worst.peak_kw)} kW on a rating of {number(worst.rating_kva)} kVA{others}."
@@ -135,7 +135,8 @@ def _obstacle(case: Case) -> str:
     area, types = case.area, case.catalogue
     on_streets = area.ends is not None
     tree = case.tree(layouts.prim(area.length_m, 1.0) if on_streets else layouts.star(area.size))
-    option, way = case.strongest(tree), "along the shortest routes, " * on_streets
+    option = case.strongest(tree)
+    way = "along the shortest routes, " if on_streets else ""
     is_home = area.is_home[tree.vertex]
     if (hot := tree.flow_kw > case.net.capacity[option]).any():
         behind = np.flatnonzero(is_home & (tree.from_source(hot) > 0))

@@ -28,9 +28,10 @@ def design_for(sites: Sites, case: Case, params: MeshParams, progress: Progress)
     lack = -(with_reserve(case, producer) if published else case.surplus_mva).sum()
     if lack > 1e-7:
         made = sites.production_mva.sum()
+        demand = "Demand with its reserve" if published else "Demand"
         return Outcome(
             status="infeasible",
-            verdict=f"Demand{' with its reserve' * published} is {number(made + lack)} MVA, "
+            verdict=f"{demand} is {number(made + lack)} MVA, "
             f"but the sites can produce only {number(made)} MVA.",
         )
     try:
