@@ -7,7 +7,7 @@ from dashboard.components import show
 from dashboard.figures.markup import status_text
 from dashboard.figures.readable import parameter_table, unit_of
 from engine.catalogue import study_named
-from engine.study.evidence import Evidence
+from engine.study.evidence import Evidence, Recorded
 from engine.study.result import Result
 from engine.study.runner import warm_up
 from engine.study.words import number, quantity, with_unit
@@ -20,25 +20,40 @@ def evidence_of(study_name: str) -> list[Evidence]:
     return list(study.module("evidence").cases())
 
 
-def evidence_table(cases: list[Evidence]) -> pd.DataFrame:
-    def figure(value: float | None, unit: str) -> str:
-        if value is None:
-            return "–"
-        text = quantity(value, unit) if abs(value) >= 1e6 else with_unit(f"{value:,.7g}", unit)
-        return text.replace(" ", "\N{NO-BREAK SPACE}", 2)
+def _figure(value: float | None, unit: str) -> str:
+    if value is None:
+        return "–"
+    text = quantity(value, unit) if abs(value) >= 1e6 else with_unit(f"{value:,.7g}", unit)
+    return text.replace(" ", "\N{NO-BREAK SPACE}", 2)
 
+
+def evidence_table(cases: list[Evidence]) -> pd.DataFrame:
     rows = [
         (
             case.what,
             case.where,
-            figure(case.published, case.unit),
-            figure(case.ours, case.unit),
+            _figure(case.published, case.unit),
+            _figure(case.ours, case.unit),
             case.standing.capitalize() if case.holds else "Does not hold",
             case.reason,
         )
         for case in cases
     ]
     return pd.DataFrame(rows, columns=["Case", "Where", "Published", "Ours", "Standing", "Why"])
+
+
+def recorded_table(cases: list[Recorded]) -> pd.DataFrame:
+    rows = [
+        (
+            case.what,
+            case.where,
+            _figure(case.published, case.unit),
+            _figure(case.ours, case.unit),
+            case.note,
+        )
+        for case in cases
+    ]
+    return pd.DataFrame(rows, columns=["Case", "Where", "Published", "Ours", "Note"])
 
 
 def _figures_table(result: Result) -> pd.DataFrame:
@@ -59,7 +74,7 @@ def method_and_evidence(result: Result) -> None:
         show.small_frame(_figures_table(result))
     st.subheader("Beside the publication")
     show.quiet(study.publication)
-    show.small_frame(evidence_table(evidence_of(study.name)))
+    show.small_frame(evidence_table(evidence_of(study.name)), stacked=True)
     st.subheader("Inputs and where they come from")
     show.bullets([*filter(None, [result.data.get("credit")]), *result.assumptions])
     show.small_frame(parameter_table(result))

@@ -30,11 +30,6 @@ def literal(words: str) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", "\\\\\\1\u200b", words)
 
 
-def without_flags(message: str) -> str:
-    """A message without its hint at the command's flags, since a page has controls for them."""
-    return re.sub(r" \(--[^()]*\)", "", message)
-
-
 def quiet(words: str) -> None:
     st.html(markup.paragraph(words, "nc-quiet"))
 
@@ -84,9 +79,9 @@ def frame(rows: pd.DataFrame) -> None:
     st.dataframe(rows, width="content", hide_index=True, column_config=formats, placeholder="")
 
 
-def small_frame(rows: pd.DataFrame) -> None:
+def small_frame(rows: pd.DataFrame, stacked: bool = False) -> None:
     """A short table with its long texts wrapped."""
-    st.html(markup.table(rows))
+    st.html(markup.table(rows, stacked))
 
 
 def table(result: Result, name: str, when_empty: str = "Nothing to list.") -> None:

@@ -10,8 +10,10 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from dashboard.components import show
 from dashboard.components.maps import draw_map
 from dashboard.figures.data_preview import preview
+from dashboard.figures.markup import without_flags
 from engine import api
 from engine.networks.schema import Kind
+from engine.problems import listing
 from engine.readers.files import ENDINGS
 from engine.readers.headings import columns_of
 from engine.readers.raw import ReadOptions
@@ -34,7 +36,7 @@ def uploader(kind: Kind) -> list[UploadedFile]:
 
 
 def default_name(files: list[UploadedFile]) -> str:
-    return PurePosixPath(files[0].name).stem[:200] if len(files) == 1 else "My data"
+    return listing((PurePosixPath(file.name).stem for file in files), 3)[:200]
 
 
 def read_upload(kind: Kind, files: list[UploadedFile]) -> Reading:
@@ -57,9 +59,7 @@ def read_upload(kind: Kind, files: list[UploadedFile]) -> Reading:
     if reading.openings:
         label = f"Make the grid radial with {count(len(reading.openings), 'open point')}"
         chosen = replace(chosen, open_loops=st.toggle(label, key=f"{case}-loops"))
-    unsettled = any(
-        "--" in p.message or "missing" in p.message for p in reading.problems if not p.ids
-    )
+    unsettled = bool(options.columns or options.tables) or _asks_for_answers(reading)
     with st.expander("How to read the files: columns, coordinates, numbers", expanded=unsettled):
         chosen = _mapping(kind, reading, _spelling(chosen, case), case)
     if chosen != options:
@@ -68,13 +68,21 @@ def read_upload(kind: Kind, files: list[UploadedFile]) -> Reading:
     return reading
 
 
+def _asks_for_answers(reading: Reading) -> bool:
+    problems = [problem.message for problem in reading.problems if not problem.ids]
+    doubts = reading.dataset.warnings_for() if reading.dataset else []
+    return any("--column" in text for text in doubts) or any(
+        "--" in text or "missing" in text for text in problems
+    )
+
+
 def _problems(reading: Reading) -> None:
     if not reading.problems:
         return
     st.subheader(f"{count(len(reading.problems), 'problem')} to mend")
-    rows = [(p.table, p.column, show.without_flags(p.message)) for p in reading.problems]
+    rows = [(p.table, p.column, without_flags(p.message)) for p in reading.problems]
     show.small_frame(pd.DataFrame(rows, columns=["Table", "Column", "Problem"]))
-    show.quiet("Mend the file and add it again with +. It replaces the one of the same name.")
+    show.quiet("Mend the file and add it again with +. Of two with one name, the newer counts.")
 
 
 def _spelling(options: ReadOptions, case: str) -> ReadOptions:
@@ -105,28 +113,42 @@ def _mapping(kind: Kind, reading: Reading, options: ReadOptions, case: str) -> R
         )
     for table, raw in reading.raw.items():
         spec = kind.table(table)
-        used = {found[0][0] for found in match_columns(kind, spec, raw, ReadOptions()).values()}
+        best = [found[0] for found in match_columns(kind, spec, raw, ReadOptions()).values()]
+        used = {index for index, match in best if match.scale is not None}
+        refused = {raw.headings[index] for index, match in best if match.scale is None}
         names = [column.name for column in columns_of(spec)]
         unknown = [text for index, text in enumerate(raw.headings) if text and index not in used]
         for heading in list(dict.fromkeys(unknown))[:40]:
-            _ask(f"In {table}, '{heading}' is", names, columns, f"{table}.{heading}", case)
+            question = f"In {table}, '{heading}' is"
+            _ask(question, names, columns, f"{table}.{heading}", case, heading in refused)
     return replace(options, tables=tables, columns=columns)
 
 
-def _ask(question: str, choices: list[str], answers: dict[str, str], name: str, case: str) -> None:
+def _ask(
+    question: str,
+    choices: list[str],
+    answers: dict[str, str],
+    name: str,
+    case: str,
+    is_refused: bool = False,
+) -> None:
+    """A heading that is refused for its unit is left out only if the visitor says so."""
     left, right = st.columns(2, vertical_alignment="center")
     with left:
         show.text(question)
     answer = right.selectbox(
         show.literal(question),
         [_IGNORE, *choices],
+        index=None if is_refused else 0,
         key=f"{case}-is-{name}",
         label_visibility="collapsed",
     )
-    if answer == _IGNORE:
+    if answer == _IGNORE and is_refused:
+        answers[name] = ""
+    elif answer in (None, _IGNORE):
         answers.pop(name, None)
     else:
-        answers[name] = answer
+        answers[name] = str(answer)
 
 
 def show_reading(reading: Reading) -> None:
@@ -139,12 +161,12 @@ def show_reading(reading: Reading) -> None:
         data = reading.dataset
         if data and data.warnings:
             st.subheader("What to check")
-            show.bullets([show.without_flags(text) for text in data.warnings_for()])
+            show.bullets([without_flags(text) for text in data.warnings_for()])
         if reading.tables and reading.tables.frames:
             st.subheader("What was read")
             sizes = [f"{name}: {count(len(f), 'row')}" for name, f in reading.tables.frames.items()]
             notes = data.notes if data else ()
-            show.bullets([*sizes, *map(show.without_flags, notes)])
+            show.bullets([*sizes, *map(without_flags, notes)])
         if data and data.assumed:
             st.subheader("What was assumed")
-            show.bullets([show.without_flags(text) for text in data.assumptions_for()])
+            show.bullets([without_flags(text) for text in data.assumptions_for()])

@@ -17,7 +17,14 @@ from engine.study.words import count, large, number
 
 _MONEY = re.compile(r"-?\b[A-Z]{3} \d[\d,.]*( M\b| bn\b)?")
 _CAVEAT_LINES, _LINE_LETTERS = 3, 175  # what leaves the map on the first screen
+_MARK_LETTERS = 40
+_STEERING = ("forced_", "banned_", "locked_", "link_rules")
 STYLE = (Path(__file__).parent / "shared.css").read_text("utf-8")
+
+
+def without_flags(message: str) -> str:
+    """A message without its hint at the command's flags, since a page has controls for them."""
+    return re.sub(r" \(--[^()]*\)", "", message)
 
 
 def paragraph(text: str, style: str = "") -> str:
@@ -43,11 +50,17 @@ def status_text(result: Result) -> str:
 def verdict(result: Result, brief: bool = False, folded: bool = False) -> str:
     """The sentence, how far to trust it, and the caveats; if `folded`, the first few in view."""
     marks = [(status_text(result), "nc-good" if result.status == "optimal" else "", "")]
+    if result.data.get("name"):
+        title = result.data.get("title") or result.data["name"]
+        cut = title if len(title) <= _MARK_LETTERS else f"{title[:_MARK_LETTERS]}…"
+        marks.append((f"Data: {cut}", "", title))
+    if any(values for name, values in result.params.items() if name.startswith(_STEERING)):
+        marks.append(("Partly chosen by hand", "nc-care", "Something is forced, locked or banned"))
     if result.data.get("synthetic"):
         marks.append(("Synthetic data", "nc-care", "Generated, not measured"))
     if result.assumptions:
-        text = f"{count(len(result.assumptions), 'gap')} in the data filled by assumption"
-        marks.append((text, "nc-care", "\n".join(result.assumptions)))
+        text = f"{count(len(result.assumptions), 'assumption')} about the data"
+        marks.append((text, "nc-care", without_flags("\n".join(result.assumptions))))
     parameters = parameter_table(result)
     for origin in ("Calibrated", "Assumed"):
         labels = parameters["Parameter"][parameters["Origin"].str.startswith(origin)]
@@ -60,9 +73,10 @@ def verdict(result: Result, brief: bool = False, folded: bool = False) -> str:
         f'<span class="nc-mark {style}" title="{escape(tip)}">{escape(text)}</span>'
         for text, style, tip in marks
     )
-    caveats = bullets(result.warnings, "nc-caveats")
+    warnings = [without_flags(text) for text in result.warnings]
+    caveats = bullets(warnings, "nc-caveats")
     if folded:
-        caveats = _folded(result.warnings, _LINE_LETTERS // (2 if brief else 1))
+        caveats = _folded(warnings, _LINE_LETTERS // (2 if brief else 1))
     return paragraph(result.verdict, style) + f'<div class="nc-marks">{chips}</div>' + caveats
 
 
@@ -128,15 +142,19 @@ def _entry(layer: Layer) -> str:
     return key(layer.colours()[0], layer.form, layer.hollow) + escape(layer.legend)
 
 
-def table(frame: pd.DataFrame) -> str:
+def table(frame: pd.DataFrame, stacked: bool = False) -> str:
+    """If `stacked`, a narrow window shows each row as a list, so that no column is out of view."""
     heads, columns = [], []
     for heading, column in frame.items():
         style = ' class="nc-number"' if column.dtype.kind in "if" else ""
         heads.append(f"<th{style}>{escape(str(heading))}</th>")
+        if stacked:
+            style += f' data-heading="{escape(str(heading))}"'
         columns.append([f"<td{style}>{escape(text)}</td>" for text in cells(heading, column)])
     body = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
+    kind = "nc-table nc-stacked" if stacked else "nc-table"
     return (
-        f'<div class="nc-scroll"><table class="nc-table"><thead><tr>{"".join(heads)}</tr></thead>'
+        f'<div class="nc-scroll"><table class="{kind}"><thead><tr>{"".join(heads)}</tr></thead>'
         f"<tbody>{body}</tbody></table></div>"
     )
 

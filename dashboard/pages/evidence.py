@@ -1,12 +1,13 @@
-"""Each publication's figures beside ours, computed on the spot."""
+"""Each publication's figures beside ours."""
 
 from collections import Counter
 
 import streamlit as st
 
 from dashboard.components import show
-from dashboard.components.method import evidence_of, evidence_table
+from dashboard.components.method import evidence_of, evidence_table, recorded_table
 from dashboard.components.navigation import studies_with_pages
+from engine.study.evidence import recorded
 
 st.title("Why believe these figures?")
 show.text(
@@ -26,4 +27,11 @@ for study in studies_with_pages():
         table = evidence_table(evidence_of(study.name))
         tally = Counter(table["Standing"]).most_common()
         with st.expander(" · ".join(f"{standing}: {count}" for standing, count in tally)):
-            show.small_frame(table)
+            show.small_frame(table, stacked=True)
+        if longer := recorded(study.name):
+            with st.expander(f"Recorded from a longer run: {len(longer)}"):
+                show.quiet(
+                    "These take minutes, so they are not recomputed here. The test suite "
+                    "recomputes a sample of them."
+                )
+                show.small_frame(recorded_table(longer), stacked=True)

@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import pandas as pd
+
+from engine.networks.shipped import DATA_FOLDER
+
 Standing = Literal["reproduced", "calibrated", "differs", "inputs unpublished"]
 
 
@@ -37,3 +41,22 @@ class Evidence:
             return agrees
         as_expected = self.expect is not None and abs(self.ours - self.expect) <= self.tolerance
         return bool(self.reason) and as_expected and not agrees
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """A figure of ours that takes too long to compute on the spot, so a script has recorded it."""
+
+    what: str
+    where: str
+    published: float
+    ours: float
+    unit: str
+    note: str
+
+
+def recorded(study_name: str) -> list[Recorded]:
+    path = DATA_FOLDER / "reference" / study_name / "recorded.csv"
+    if not path.exists():
+        return []
+    return [Recorded(**row) for row in pd.read_csv(path, na_filter=False).to_dict("records")]

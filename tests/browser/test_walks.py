@@ -57,6 +57,8 @@ def test_a_regulator_prices_charging_and_checks_the_evidence(visit):
 
     regulator.click("Home", "link").click("Why believe these figures?", "link")
     expect(regulator.page.get_by_text(re.compile(r"Reproduced: \d+")).first).to_be_visible()
+    regulator.page.get_by_text("Recorded from a longer run").click()
+    expect(regulator.page.get_by_role("row").filter(has_text="148,182")).to_contain_text("2.17")
     assert "does not hold" not in regulator.page.get_by_test_id("stMain").inner_text().lower()
     assert not regulator.problems()
 
