@@ -55,6 +55,7 @@ class Findings:
     warnings: dict[str, str] = field(default_factory=dict)
     credit: str = ""
     unread_headings: dict[str, list[str]] = field(default_factory=dict)  # by table
+    unread_numbers: dict[str, list[str]] = field(default_factory=dict)  # those that hold numbers
     _gathered: dict[str, list[str]] = field(default_factory=dict)
 
     def problem(

@@ -270,10 +270,10 @@ def _scenario(
         reading = api.read_reference(study, request.data)
     else:
         reading = api.read(study, data or request.data or bundled, options)
-    if sha256 and not data and reading.dataset and reading.dataset.sha256 != sha256:
+    if sha256 and reading.dataset and reading.dataset.sha256 != sha256:
         terminal.say(
-            "Warning: the data has changed since this scenario was written, or it was read with "
-            "flags such as --column, which a scenario does not keep."
+            "Warning: the data has changed since this scenario was written, or it was then read "
+            "with columns assigned or other flags, which a scenario does not keep. A bundle does."
         )
     if sha256 and not data and not reading.dataset and not reading.raw:
         raise InputError([*reading.problems, Problem("Give the scenario's data with --data.")])

@@ -9,7 +9,7 @@ import shapely
 
 from dashboard.figures.colours import BLUE, FAINT, GREY, OLIVE, ORANGE, PINK, RED, SKY, TEAL, VIOLET
 from dashboard.figures.maps import Layer, Map
-from engine.networks.arrays import Flags, flags, texts
+from engine.networks.arrays import Flags, flags, numbers, texts
 from engine.networks.grid.model import Grid
 from engine.networks.homes.model import Homes
 from engine.networks.space import LON_LAT, Shapes, reproject
@@ -23,8 +23,10 @@ from engine.study.words import count
 _MOST_SHAPES = 30_000
 _MARGIN_M = 500
 _COUNTED, _TOO_FAR, _NONE = "Counted", "Too far from the streets", "No homes in the data"
+_ESTIMATED = "Homes estimated"
 _STATUS_COLOURS = {
     _COUNTED: TEAL,
+    _ESTIMATED: BLUE,
     _TOO_FAR: RED,
     _NONE: GREY,
     **dict(zip(REASONS, (VIOLET, ORANGE, OLIVE, SKY), strict=True)),
@@ -84,6 +86,8 @@ def _homes_counted(
     found = dwellings(frame, streets.space.take(frame["geometry"], crs), Findings())
     ids = [name or str(row + 1) for row, name in enumerate(texts(frame, "id"))]
     status = np.where(found.homes > 0, _COUNTED, np.where(found.reason == "", _NONE, found.reason))
+    status = status.astype(object)
+    status[(found.homes > 0) & np.isnan(numbers(frame, "homes"))] = _ESTIMATED
     status[(found.homes > 0) & ~pd.Index(ids).isin(streets.buildings.ids)] = _TOO_FAR
     uses = zip(texts(frame, "building_type"), texts(frame, "land_use"), strict=True)
     tips = [

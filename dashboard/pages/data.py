@@ -22,8 +22,11 @@ from engine.study.words import count
 TEMPLATES = {"grid": "synthetic-grid:stations=20"}
 
 
-def open_in(study: Study, reference: str) -> None:
-    draft_of(study).use_data(reference)
+def open_in(study: Study, reference: str, users: list[Study]) -> None:
+    """The other studies follow, so that the menu does not lead back to an example."""
+    for user in users:
+        if user is study or draft_of(user).data != reference:
+            draft_of(user).use_data(reference)
     st.switch_page(page_file(study.name))
 
 
@@ -32,7 +35,7 @@ def use_upload(data: Dataset, name: str, users: list[Study]) -> None:
         name = st.text_input("Keep it under the name", name, max_chars=200, width=320)
         for study in users:
             if st.button(f"Use in {study.title}", type="primary"):
-                open_in(study, datasets.add(data, name, visitor()))
+                open_in(study, datasets.add(data, name, visitor()), users)
 
 
 def stored(entry: datasets.StoredData, users: list[Study]) -> None:
@@ -40,10 +43,10 @@ def stored(entry: datasets.StoredData, users: list[Study]) -> None:
         with st.container(gap=None):
             show.text(entry.name)
             shared = "; shared by link" if entry.shared else ""
-            show.quiet(f"Stored on {entry.created:%d %B %Y}{shared}")
+            show.quiet(f"Stored on {entry.created:%d %B %Y, %H:%M} UTC{shared}")
         for study in users:
             if st.button(study.title, key=f"{entry.id}-{study.name}", icon=":material/play_arrow:"):
-                open_in(study, entry.id)
+                open_in(study, entry.id, users)
         with st.popover("More", key=f"{entry.id}-more"):
             name = st.text_input("Name", entry.name, max_chars=200, key=f"{entry.id}-name")
             rename = partial(datasets.rename, entry.id, visitor(), name)

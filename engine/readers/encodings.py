@@ -86,7 +86,7 @@ def decode(
         raise InputError(f"{name} is UTF-8, but row {row} has a damaged letter. Type it again.")
     for page in pages:
         if from_bytes(content, cp_isolation=[page], threshold=0.5).best():
-            lead = "Not UTF-8, so a code page is assumed (if accents look wrong, use --encoding)"
+            lead = "Not UTF-8, so a code page is assumed (--encoding sets another)"
             findings.gather("encoding", lead, f"{page} for {name}")
             return content.decode(page)
     raise InputError(f"{name} is not text in a known encoding. Save it as CSV in UTF-8.")

@@ -54,6 +54,7 @@ _PER_KM = re.compile(r"(1|per|pro)_km|((1|per|pro)_)?(km_(per_)?(yr|year|a|jaar|
 _SAYS_PER_KM = re.compile(r"(/|\b(per|pro|je))[\s(]*km(?![2²a-z])", re.IGNORECASE)
 _HUNDRED_KM = re.compile(r"(?<!\d)100[\s_]*km", re.IGNORECASE)
 _YEAR = re.compile(r"[(\[]?(?<![^\W_])(19|20)\d\d(?![^\W_])[)\]]?")
+TOLD_RANK = -10  # the user's word comes before every spelling
 _DATED_RANK = 1_000_000
 _PER_KM_RANK = 2_000_000
 _Spellings = dict[str, tuple[tuple[Column, int], ...]]  # the columns that each may mean, ranked
@@ -114,7 +115,7 @@ def match_heading(kind: Kind, spec: TableSpec, heading: str) -> Match | None:
 
 def match_as_told(column: Column, heading: str) -> Match:
     """For a heading that the user has assigned to a column. Its unit still counts."""
-    rank, rest = -10, _without_per_km(heading)
+    rank, rest = TOLD_RANK, _without_per_km(heading)
     if column.type != "number" or rest is None:
         return _in_told_unit(column, rank, heading)
     if column.name in _ALONG_LINE:

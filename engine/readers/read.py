@@ -19,13 +19,17 @@ from engine.readers.geometry import checked_crs, in_one_crs, read_geometry
 from engine.readers.map_tags import with_map_tags
 from engine.readers.meshed import loop_openings, with_openings
 from engine.readers.raw import RawTable, ReadOptions
+from engine.readers.roles import with_role_flags
 from engine.readers.rows import blank_rows
 from engine.readers.series import as_declared
 from engine.readers.street_repairs import repaired
 from engine.readers.table import read_table
 
-# Columns whose filled-in values can turn a verdict.
-_DECISIVE = ("stations.customers", "lines.failures_per_year", "cables.r_ohm", "cables.ampacity_a")
+# Columns whose filled-in values can turn a verdict, the gravest first.
+_DECISIVE = (
+    *("stations.customers", "lines.failures_per_year", "buildings.homes"),
+    *("homes.junction", "homes.rating_kva", "cables.r_ohm", "cables.ampacity_a"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,12 +153,14 @@ def _doubt_filled_in(tables: Tables, findings: Findings) -> None:
     """What was filled in may stand in the file, under a heading that we do not know."""
     for key in _DECISIVE:
         table, column = key.split(".")
-        unread = findings.unread_headings.get(table)
+        among = findings.unread_headings if column == "junction" else findings.unread_numbers
+        unread = among.get(table)
         if unread and key in findings.assumed and column not in tables.frames[table]:
             findings.warn(
                 key,
                 f"{findings.assumed[key]} Yet {listing(unread, 5)} in {table} went unread. If that "
-                f"holds the true values, say so (--column '{table}.HEADING={column}').",
+                f"holds the true values, assign it to {column} "
+                f"(--column '{table}.HEADING={column}').",
             )
 
 
@@ -167,6 +173,7 @@ def _read(
         if not options.verbatim:
             limits.table_within(raw.name, raw.rows, len(raw.headings))
             raw = as_declared(kind, spec, raw, options, findings)
+            raw = with_role_flags(kind, spec, raw, options, findings)
     except InputError as error:
         findings.problems += error.problems
         return None

@@ -16,6 +16,7 @@ from engine.readers.rows import blank_rows, data_rows
 
 _Marks = dict[str, frozenset[str]]  # the decimal marks that each column proves
 _LENGTH_UNITS_PER_KM = {"length_km": 1, "length_m": 1000}
+_SAMPLE_CELLS = 100
 _COUNTS = ("customers", "homes")
 _RATES_PER_LINE_OR_KM = ("failure_rate", "faalfrequentie", "ausfallrate")
 
@@ -81,6 +82,7 @@ def _choose_columns(
             )
             if match.per_km:
                 message += " A value per km needs a column of lengths beside it."
+            message += f" Or leave the column out (--column '{spec.name}.HEADING=')."
             findings.problem(message, spec.name, name)
             match = Match(match.column, match.rank)
         elif others and others[0][1].rank == match.rank:
@@ -96,6 +98,7 @@ def _choose_columns(
                 item += ", times the length"
             findings.gather("headings", "Headings were read as follows", item)
     _doubt_failure_rate(spec, raw, chosen, options, findings)
+    _doubt_open_end(raw, chosen, findings)
     if not options.verbatim:
         _name_unused(spec, raw, {index for index, _ in chosen.values()}, findings)
     return chosen
@@ -120,16 +123,42 @@ def _doubt_failure_rate(
         )
 
 
+def _doubt_open_end(
+    raw: RawTable, chosen: dict[str, tuple[int, Match]], findings: Findings
+) -> None:
+    """A plain "normally open" does not say at which end, yet that decides whom a fault hits."""
+    ends = [end for end in ("from", "to") if f"open_{end}" in chosen]
+    if len(ends) != 1:
+        return
+    index, match = chosen[f"open_{ends[0]}"]
+    if match.rank == headings.TOLD_RANK:
+        findings.warn(
+            "lines.open_end",
+            f"Each line under '{raw.headings[index]}' is taken to be open at its '{ends[0]}' end, "
+            "so its faults hit the feeder at the other. Today's outages depend on that: head the "
+            "columns open_from and open_to to say where each is open.",
+        )
+
+
 def _name_unused(spec: TableSpec, raw: RawTable, used: set[int], findings: Findings) -> None:
-    unused = [
-        f"'{heading}'" if heading else f"number {index + 1}"
+    unused = {
+        index: f"'{heading}'" if heading else f"number {index + 1}"
         for index, heading in enumerate(raw.headings)
         if index not in used and (heading or not blank_rows([raw.columns[index]]).all())
-    ]
+    }
     if unused:
         noun = "column" if len(unused) == 1 else "columns"
-        findings.unused(f"the {noun} {listing(unused, 20)} of {spec.name}")
-        findings.unread_headings[spec.name] = unused
+        findings.unused(f"the {noun} {listing(unused.values(), 20)} of {spec.name}")
+        findings.unread_headings[spec.name] = list(unused.values())
+        findings.unread_numbers[spec.name] = [
+            name for index, name in unused.items() if _holds_numbers(raw.columns[index])
+        ]
+
+
+def _holds_numbers(column: np.ndarray) -> bool:
+    texts = cells.as_text(column)
+    read = cells.as_numbers(texts[texts != ""][:_SAMPLE_CELLS])
+    return bool(2 * read.unreadable.sum() < len(read.unreadable))
 
 
 class _Reader:

@@ -100,3 +100,14 @@ def test_unknown_columns_and_loops_are_settled_on_the_page(visit, tmp_path):
     expect(problems).to_have_count(0)
     visitor.settle().click("Use in Outage minutes")
     expect(visitor.verdict).to_contain_text("cuts outages")
+
+
+def test_a_refused_heading_can_be_left_out_and_the_data_follows_the_menu(visit, tmp_path):
+    """Nobody has to edit the file, and the next study does not fall back to its example."""
+    frames = small_grid.tables()
+    frames["lines"]["R (pu)"] = 0.1
+    owner = visit("/data?kind=grid").upload(small_grid.write_workbook(tmp_path / "pu.xlsx", frames))
+    expect(owner.page.get_by_text("does not fit this column")).to_be_visible()
+    owner.choose(re.compile("pu"), "Not used").click("Use in Outage minutes").figures()
+    owner.click("Home", "link").click("Which reliability devices pay?", "link").figures()
+    expect(owner.page.locator(".nc-marks")).to_contain_text("Data: pu")

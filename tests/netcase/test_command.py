@@ -47,6 +47,14 @@ def test_a_link_a_result_and_a_scenario_file_each_repeat_a_run(netcase, tmp_path
     assert strict_json(less.out)["kpis"]["cost_eur"] == 0
 
 
+def test_a_result_that_is_run_again_on_other_data_warns(netcase, tmp_path):
+    """Its figures would otherwise pass for a repeat of the first run."""
+    (tmp_path / "result.json").write_text(engine.run("saidi", budget_eur=0).to_json())
+    again = ("run", "--scenario", tmp_path / "result.json", "--data")
+    assert "the data has changed" in netcase(*again, "fault-prone-grid").err
+    assert "the data has changed" not in netcase(*again, "oberrhein").err
+
+
 def test_a_link_never_reads_a_path(netcase, tmp_path):
     """Whoever sends a link must not be able to make us open a file."""
     ran = netcase("run", "--scenario", f"/saidi?v=1&data={small_grid.write_csv(tmp_path)}")

@@ -69,7 +69,7 @@ def build(tables: Tables, findings: Findings) -> Grid | None:
         line_type=texts(lines, "line_type"),
         failures_per_year=_failure_rates(lines, findings),
         length_km=numbers(lines, "length_km"),
-        capacity_kva=_capacities(lines, findings),
+        capacity_kva=_capacities(lines, numbers(stations, "voltage_kv")[end_station], findings),
         r_ohm=numbers(lines, "r_ohm"),
         x_ohm=numbers(lines, "x_ohm"),
         c_nf=numbers(lines, "c_nf", 0),
@@ -196,8 +196,16 @@ def _failure_rates(lines: pd.DataFrame, findings: Findings) -> Floats:
     return np.nan_to_num(rates)
 
 
-def _capacities(lines: pd.DataFrame, findings: Findings) -> Floats:
-    capacity = numbers(lines, "capacity_kva", np.inf)
+def _capacities(lines: pd.DataFrame, end_kv: Floats, findings: Findings) -> Floats:
+    current_a = numbers(lines, "ampacity_a")
+    rated_kva = 3**0.5 * np.fmin(*end_kv.reshape(-1, 2).T) * current_a
+    capacity = numbers(lines, "capacity_kva", np.where(np.isnan(rated_kva), np.inf, rated_kva))
+    if (unused := np.isinf(capacity) & ~np.isnan(current_a)).any():
+        findings.warn(
+            "lines.ampacity_a",
+            f"The rated current of {share(unused, 'lines')} is not used, since their stations "
+            "have no voltage_kv.",
+        )
     if np.isinf(capacity).any():
         findings.assume(
             "lines.capacity_kva",

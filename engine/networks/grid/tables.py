@@ -53,6 +53,7 @@ LINES = TableSpec(
         *_at_both_ends("switch", "A disconnector"),
         *_at_both_ends("cfpi", "A communicating fault passage indicator"),
         _amount("capacity_kva", "The most that it may carry"),
+        _amount("ampacity_a", "Rated current, which gives the capacity at the stations' voltage"),
         _amount("r_ohm", "Resistance of the whole line"),
         _amount("x_ohm", "Reactance of the whole line"),
         _amount("c_nf", "Capacitance of the whole line"),

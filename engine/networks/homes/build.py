@@ -53,6 +53,8 @@ def build(tables: Tables, findings: Findings) -> Homes | None:
             message = f"No closed cable reaches {listing(ids[unfed])}: left out of today's network."
             findings.assume("cables.unfed", message)
         _note_loops(cables, area, ids, findings)
+        if "junction" not in frame:
+            _note_possible_junctions(ends, source, ids, findings)
     if "streets" in tables.frames:
         lines = space.take(tables.frames["streets"]["geometry"], tables.crs)
         routes = _street_routes(lines, xy_m, source, junction, findings)
@@ -69,6 +71,9 @@ def build(tables: Tables, findings: Findings) -> Homes | None:
     area = np.where(area < 0, nearest, area)
     area[sources] = sources
     is_home = ~source & ~junction
+    if np.isnan(numbers(frame, "rating_kva")[source]).any():
+        sentence = "A transformer without a rating is never taken to be overloaded."
+        findings.assume("homes.rating_kva", sentence)
 
     return Homes(
         ids=ids,
@@ -197,6 +202,16 @@ def _cables(
         ends, section, length_m, is_open, ampacity, r_ohm, x_ohm, shapes, feeding, feeds
     )
     return cables, np.maximum(area, -1).astype(np.int64)
+
+
+def _note_possible_junctions(ends: Ints, source: Flags, ids: Texts, findings: Findings) -> None:
+    passed_through = ~source & (np.bincount(ends.ravel(), minlength=len(ids)) > 1)
+    if passed_through.any():
+        findings.assume(
+            "homes.junction",
+            f"No row is marked as a junction, so {listing(ids[passed_through], 3)} count as homes, "
+            "although cables run on from there.",
+        )
 
 
 def _note_loops(cables: Cables, area: Ints, ids: Texts, findings: Findings) -> None:

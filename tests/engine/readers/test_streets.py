@@ -113,7 +113,12 @@ def test_the_map_gives_the_reason_for_each_building(tmp_path):
     as_xml(tmp_path)
     legends = {one.legend for one in preview(read(study_named("fttcab"), tmp_path)).drawn}
     assert legends == {
-        *("Streets", "Counted (4)", "Not a home, by its type (2)", "Too small for a home (1)"),
+        *(
+            "Streets",
+            "Homes estimated (4)",
+            "Not a home, by its type (2)",
+            "Too small for a home (1)",
+        ),
         "On land for works, shops or the like (1)",
     }
 

@@ -111,3 +111,32 @@ def test_a_loop_points_to_the_column_that_may_open_it():
     ring = {"id": ["1", "2", "3"], "from": ["H", "A", "B"], "to": ["A", "B", "H"]}
     with pytest.raises(engine.InputError, match="'Normally open' mark your open points"):
         engine.load("saidi", grid(stations, **ring, **{"Normally open": [0, 1, 0]}))
+
+
+def test_a_rating_in_amperes_gives_the_capacity_at_the_stations_voltage():
+    """300 A at 11 kV are 5,716 kVA. Without a voltage, the line has no limit and a warning."""
+    rated = {"Rating (A)": 300}
+    data = engine.load("saidi", grid(STATIONS.assign(voltage_kv=11), **rated))
+    assert data.network.capacity_kva == pytest.approx([5715.8], abs=0.1)
+    assert "no voltage_kv" in engine.load("saidi", grid(**rated)).warnings["lines.ampacity_a"]
+    assert list(engine.load("saidi", grid(Rating=300)).network.capacity_kva) == [300]
+
+
+def test_a_heading_that_is_refused_for_its_unit_can_be_left_out():
+    """It is then named as unused."""
+    tables = grid(**{"R (pu)": 0.1})
+    with pytest.raises(engine.InputError, match="leave the column out"):
+        engine.load("saidi", tables)
+    data = engine.load("saidi", tables, columns={"lines.R (pu)": ""})
+    assert "Not used: the column 'R (pu)'" in " ".join(data.assumptions_for())
+
+
+def test_an_assigned_column_of_open_lines_warns_that_the_end_matters():
+    """A heading that names the end does not."""
+    stations = pd.DataFrame({"id": ["H", "A", "B"], "source": [1, 0, 0], "customers": 10})
+    ring = {"id": ["1", "2", "3"], "from": ["H", "A", "B"], "to": ["A", "B", "H"]}
+    told = engine.load(
+        "saidi", grid(stations, **ring, NOP=[0, 1, 0]), columns={"lines.NOP": "open_to"}
+    )
+    assert "open at its 'to' end" in told.warnings["lines.open_end"]
+    assert engine.load("saidi", grid(stations, **ring, open_to=[0, 1, 0])).warnings == {}
