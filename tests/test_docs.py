@@ -22,6 +22,10 @@ EXAMPLES = [
 ]
 
 
+def _name(script):
+    return script.stem.removeprefix("bench_")
+
+
 def test_the_reference_pages_match_the_code():
     """If not, run `make docs`."""
     assert {path.name: path.read_text("utf-8") for path in FOLDER.iterdir()} == pages()
@@ -31,6 +35,13 @@ def test_the_reference_pages_match_the_code():
 def test_every_study_has_a_manual_page_that_the_readme_lists(name):
     """Its link is checked with all the others."""
     assert f"docs/studies/{name}.md" in (ROOT / "README.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize("script", sorted(ROOT.glob("tests/benchmarks/bench_*.py")), ids=_name)
+def test_every_benchmark_has_a_page_that_leads_with_a_figure(script):
+    """A sentence stands between the title and the table."""
+    page = (ROOT / "docs" / "benchmarks" / f"{_name(script)}.md").read_text("utf-8")
+    assert re.fullmatch(r"(?!From )[A-Z].*\d.*\.", page.split("\n\n")[1])
 
 
 def test_every_link_between_pages_leads_somewhere():

@@ -43,12 +43,16 @@ def run(report):
         whole.seconds <= 600,
     )
     (one, summary), (two, _) = operator(4_550, 1), operator(4_550, 2)
+    speed_up = one.seconds / two.seconds
+    report.lead(
+        f"Two workers are {speed_up:.2f} times as fast as one. Ten times the runs take "
+        f"{whole.peak_mb / two.peak_mb:.2f} times the memory."
+    )
     report.figure(
         f"{len(summary)} substations, one worker against two, start-up included",
-        f"{one.seconds:.0f} s against {two.seconds:.0f} s: "
-        f"{one.seconds / two.seconds:.2f} times as fast",
+        f"{one.seconds:.0f} s against {two.seconds:.0f} s",
         "1.7 times",
-        one.seconds / two.seconds >= 1.7,
+        speed_up >= 1.7,
     )
     report.figure(
         "Memory of the command and two workers, for that batch and the tenfold one",
@@ -67,6 +71,9 @@ def run(report):
     report.note(
         f"At that rate, {AREAS_OF_A_COUNTRY:,} low-voltage areas take {hours:,.0f} worker-hours: "
         f"{math.ceil(hours / 12)} workers for a night of 12 hours. That is an estimate for areas "
-        "like Schutterwald's. One process reads all data and collects all results, so give each "
-        "region a batch of its own."
+        "like Schutterwald's."
+    )
+    report.limit(
+        "One process reads all data and collects all results, so give each region a batch of its "
+        "own."
     )

@@ -28,7 +28,8 @@ from tests.paths import OPEN_DATA
 TITLE = "coincidence"
 EFFORT = CoincidenceParams().effort
 LONG_RUNS, LONG_EFFORT = 20, 4 * EFFORT
-MILP_LIMIT_S = 10
+MILP_LIMIT_S = 20
+TABU_AREAS = 4
 RIVAL = """
 import json, sys, time
 import numpy as np
@@ -44,10 +45,7 @@ for points, capacity in json.load(sys.stdin):
 """
 
 
-def capacitated_tree(
-    costs,
-    capacity,
-):
+def capacitated_tree(costs, capacity):
     """Our search with one cable and no limit on drop. The root comes first."""
     area = replace(Area.of_points(np.zeros((len(costs), 2)), 1.0), length_m=np.array(costs))
     one = np.ones(1)
@@ -57,7 +55,7 @@ def capacitated_tree(
 
 def against_tabu(report):
     savings, gaps, times = [], [], []
-    for seed in range(1, 3):
+    for seed in range(1, TABU_AREAS + 1):
         data = engine.load("coincidence", f"synthetic-homes:homes=99,seed={seed}")
         ours, tabu = (
             engine.run("coincidence", data, convention="thesis", method=method)
@@ -67,10 +65,15 @@ def against_tabu(report):
         gaps.append(ours.gap)
         times.append(ours.seconds)
     saving, seconds = np.mean(savings), np.mean(times)
-    what = "100 vertices at one per hectare, the publication's formulas, 2 areas in 4 scenarios"
-    report.figure(f"{what}: `best` below Tabu search", f"{saving:.1%}", "12%", saving >= 0.12)
-    report.figure("The same: time for four scenarios", f"{seconds:.1f} s", "5 s", seconds <= 5)
-    report.figure("The same: gap to our lower bound, EV scenario", f"{np.mean(gaps):.0%}")
+    report.lead(f"On straight lines, `best` costs {saving:.1%} less than Schlüter's Tabu search.")
+    report.aside("`best` below Tabu search", f"{saving:.1%}", "12%", saving >= 0.12)
+    what = "100 vertices on straight lines"
+    report.figure(f"{what}: time for four scenarios", f"{seconds:.1f} s", "5 s", seconds <= 5)
+    report.figure(f"{what}: gap to our lower bound, EV scenario", f"{np.mean(gaps):.0%}")
+    report.note(
+        f"The comparison with Tabu search is the mean of {TABU_AREAS} random areas in four "
+        "scenarios, with 100 vertices at one per hectare and the publication's formulas."
+    )
 
 
 def proof(report):
@@ -94,6 +97,12 @@ def town(report, routing):
     target = ("60 s, 1 GB", run.seconds <= 60 and run.peak_mb <= 1000)
     if routing == "streets":
         target = ("4 proven, no slower", proven == 4 and ours.seconds <= released["seconds"])
+        report.lead(f"Along Schutterwald's streets, {proven} of 4 scenarios are proven optimal.")
+    else:
+        report.limit(
+            "On straight lines the lower bound is loose, so the gap overstates how much a longer "
+            "search would save. A whole town also takes much longer than along streets."
+        )
     report.figure(
         f"All 14 areas of Schutterwald in four scenarios, routing `{routing}`",
         f"{ours.seconds:.1f} s, {run.peak_mb:.0f} MB, {proven} scenarios proven; EV costs "
@@ -136,24 +145,27 @@ def spanning_trees(report):
     if not folder.exists():
         report.note("The capacitated spanning tree instances are not on this machine.")
         return
-    rows, jobs = list(pd.read_csv(folder / "optima.csv").itertuples()), []
+    rows, jobs, gaps = list(pd.read_csv(folder / "optima.csv").itertuples()), [], []
     for row in rows:
         costs = np.loadtxt(folder / f"{row.instance}.cost.csv", delimiter=",")[::-1, ::-1]
         started = time.perf_counter()
         cost = capacitated_tree(costs, row.capacity).cost
         seconds, gap = time.perf_counter() - started, cost / row.optimum - 1
-        report.figure(
+        report.aside(
             f"OR-Library {row.instance}, capacity {row.capacity}, at the default effort",
             f"{cost:.0f} against {row.optimum}: {gap:.2%} in {seconds:.1f} s",
             "1%",
             gap <= 0.01,
         )
+        gaps.append(gap)
         points = pd.read_csv(folder / f"{row.instance}.xy.csv").to_numpy(float)[::-1, -2:]
         jobs.append((points.tolist(), row.capacity))
-    beside_optiwindnet(report, rows, jobs)
+    optima = sum(gap < 1e-9 for gap in gaps)
+    report.lead(f"It reaches the known optimum of {optima} of {len(gaps)} OR-Library instances.")
+    beside_optiwindnet(report, jobs)
 
 
-def beside_optiwindnet(report, rows, jobs):
+def beside_optiwindnet(report, jobs):
     python = os.environ.get("OPTIWINDNET_PYTHON", sys.executable)
     done = subprocess.run(
         [python, "-c", RIVAL], input=json.dumps(jobs), capture_output=True, text=True
@@ -161,19 +173,25 @@ def beside_optiwindnet(report, rows, jobs):
     if done.returncode:
         report.note("OptiWindNet did not run. Set OPTIWINDNET_PYTHON to a Python that has it.")
         return
-    for row, (points, capacity), line in zip(rows, jobs, done.stdout.splitlines(), strict=True):
-        length, seconds = json.loads(line)
+    ours, theirs = [], np.array([json.loads(line) for line in done.stdout.splitlines()])
+    for points, capacity in jobs:
         costs = Area.of_points(np.array(points), 1).length_m
         started = time.perf_counter()
-        ours = capacitated_tree(costs, capacity).cost
-        report.figure(
-            f"Points of {row.instance}, capacity {capacity}: default `best`; OptiWindNet",
-            f"{ours:.0f} in {1000 * (time.perf_counter() - started):.0f} ms; "
-            f"{length:.0f} in {1000 * seconds:.0f} ms",
-        )
+        ours.append((capacitated_tree(costs, capacity).cost, time.perf_counter() - started))
+    lengths, _ = (np.array(ours) / theirs).T
+    report.figure(
+        f"On the {len(jobs)} OR-Library instances: our length as a share of OptiWindNet's",
+        f"mean {lengths.mean():.1%}, from {lengths.min():.1%} to {lengths.max():.1%}",
+    )
+    report.figure(
+        "The same: mean time, ours and OptiWindNet's",
+        f"{1000 * np.mean(ours, axis=0)[1]:.0f} ms and {1000 * theirs[:, 1].mean():.0f} ms",
+    )
     report.note(
-        "OptiWindNet runs its Esau-Williams heuristic on true distances, as we do in those rows; "
-        "its time includes its mesh. It also keeps cables from crossing, which we do not."
+        "The OR-Library instances are Gouveia's capacitated spanning trees of 40 vertices. "
+        "OptiWindNet runs its Esau-Williams heuristic on their true distances, as we do in those "
+        "rows; its time includes its mesh. It also keeps cables from crossing, which we do not. "
+        "To run it, set `OPTIWINDNET_PYTHON` to a Python that has it."
     )
 
 

@@ -107,13 +107,18 @@ def run(report):
     command = (sys.executable, "-m", "dashboard.cli")
     with fresh_server({"PYTHONPATH": str(old)}, command=command, cwd=old) as base:
         released_s = crowd(base)[0]
-    report.figure(
-        f"{VISITORS} visitors at once, each with a new scenario: 95th percentile",
-        f"{slow_s:.1f} s, which is {slow_s / floor_s:.2f} times the floor",
+    report.lead(
+        f"When {VISITORS} visitors ask for new plans at once, 95% have theirs within "
+        f"{slow_s / floor_s:.2f} times the floor, which is the time that the cores need for all "
+        "of that work."
     )
+    report.figure(
+        f"{VISITORS} visitors at once, each with a new scenario: 95th percentile", f"{slow_s:.1f} s"
+    )
+    report.limit("A crowd waits for the processor, so only more cores shorten its wait.")
     report.aside("Release 1.0", f"{released_s:.1f} s, or {released_s / slow_s:.1f} times as long")
     report.figure("Visitors who saw a verdict other than their own scenario's", str(wrong))
     report.note(
-        "The floor is the server's summed processor time over the cores. All but the first figure "
+        "The floor is the server's summed processor time over the cores. All but the first row "
         "come from light clients, which speak Streamlit's protocol and draw nothing."
     )

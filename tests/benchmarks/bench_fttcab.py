@@ -1,5 +1,5 @@
 import time
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,24 +10,21 @@ from engine.catalogue import study_named
 from engine.fibre.fttcab.evidence import clustering_hits_pct
 from engine.fibre.fttcab.params import FttCabParams
 from engine.fibre.fttcab.planner import activate
+from engine.fibre.fttcab.published.grid_means import INSERTION, costs_of
 from engine.fibre.fttcab.published.grids import TO_EVERY_CABINET, describe, grid
 from engine.fibre.shared.rings import clustering, tours
 from engine.fibre.shared.rings.best import best_rings
-from engine.fibre.shared.rings.climbing import climb
 from engine.fibre.shared.rings.cluster_first import cluster_first
-from engine.fibre.shared.rings.insertion import insertion
 from engine.fibre.shared.rings.model import total
 from engine.study.progress import Progress
 from engine.study.runner import warm_up
 from tests.benchmarks.bench_ftth_streets import delft
 from tests.benchmarks.harness import measure
 from tests.engine.fibre.fttcab.towns import town
-from tests.paths import FIXTURES, OPEN_DATA
+from tests.paths import OPEN_DATA
 
 TITLE = "cabinets and rings"
 DEFAULTS = FttCabParams()
-INSTANCES = {10: 200, 20: 50, 25: 30, 30: 30, 50: 30, 70: 5, 75: 5, 100: 4}  # by the grid's side
-PLAIN = ("seed_most_spread", "order_non_disjoint", "insertion_initial")
 rng = np.random.default_rng
 
 
@@ -47,9 +44,14 @@ def run(report):
         "the number of cabinets of Phillipson's (2014) five cities. On the grids each ring pays "
         "for its own streets, as published. The routing instances are CVRPLIB's and TSPLIB's."
     )
-    published = pd.read_csv(FIXTURES / "fttcab" / "grid_means.csv", dtype={"table": str})
-    report.note(grid_means(published))
-    report.note(variants(published))
+    report.note(
+        "The dashboard's Evidence page sets our insertion beside every published mean of these "
+        "grids."
+    )
+    report.limit(
+        "No plan is proven optimal as a whole. Activation is within its gap, but rings have no "
+        "useful bound, and the routing step falls behind on tours of a thousand stops."
+    )
 
 
 def timed(work):
@@ -64,7 +66,7 @@ def example(report, name, limit_s=None, data=None):
     kpis, plain = done.value.kpis, engine.run("fttcab", data or name, method="insertion").kpis
     fibre = [one["cost_eur"] - one["activation_cost_eur"] for one in (kpis, plain)]
     report.figure(
-        f"{name}, {kpis['homes']:,.0f} homes and {kpis['cabinets']:.0f} cabinets, with any reading",
+        f"{name}, {kpis['homes']:,.0f} homes and {kpis['cabinets']:.0f} cabinets, with reading",
         f"{seconds}, {done.peak_mb:.0f} MB; activation gap {kpis['activation_gap_pct']:.2f}%; "
         f"below `insertion` by {1 - kpis['cost_eur'] / plain['cost_eur']:.1%} in all, and by "
         f"{1 - fibre[0] / fibre[1]:.1%} in digging and cable",
@@ -107,104 +109,20 @@ def best_against_insertion(report):
             return [total(best_rings(p, rng(0), Progress(), DEFAULTS.iterations)) for p in problems]
 
         done, seconds = timed(best)
-        gain = 1 - np.array(done.value) / costs_of("insertion_initial", shape, instances)
+        gain = 1 - np.array(done.value) / costs_of(INSERTION, shape, instances)
         gains += list(gain)
         report.figure(
             f"`best` below insertion: {describe(*shape)}; {instances} drawn",
             f"{gain.mean():.1%}, in {seconds}",
             *(("20 s", done.seconds <= 20) if shape[1] == 600 else ()),
         )
-    report.figure(
-        f"`best` below insertion, over those {len(gains)} grids",
-        f"mean {np.mean(gains):.1%}, least {min(gains):.1%}",
-        "mean 15%, never dearer",
-        np.mean(gains) >= 0.15 and min(gains) >= 0,
+    measured = f"{np.mean(gains):.1%} less than Phillipson's insertion on average"
+    report.lead(
+        f"On {len(gains)} random grids, the rings of `best` cost {measured}, and at least "
+        f"{min(gains):.1%} less."
     )
-
-
-def rings_by(variant, problem):
-    draw, kind, _, choice = rng(0), *variant.partition("_")
-    if kind == "seed":
-        rule = choice.replace("_without_co", "").replace("_co", "_office")
-        return insertion(problem, draw, Progress(), seed_rule=rule)
-    if kind == "order":
-        return insertion(problem, draw, Progress(), order=choice)
-    if kind == "extra":
-        return insertion(problem, draw, Progress(), extra_rings_pct=int(choice))
-    if kind == "cfrs":
-        rings = cluster_first(problem, draw, Progress())[0]
-    else:
-        rings = insertion(problem, draw, Progress())
-    return climb(problem, rings, draw, Progress()) if choice == "local_search" else rings
-
-
-@cache
-def costs_of(variant, shape, instances):
-    return np.array([total(rings_by(variant, grid(*shape, seed))) for seed in range(instances)])
-
-
-def shape_of(row):
-    ducts = TO_EVERY_CABINET if row.duct_paths == "co_tree" else int(row.duct_paths)
-    return row.grid_side, row.cabinets, row.ring_capacity, ducts, row.duct_reduction_pct
-
-
-def grid_means(published):
-    lines, close = [], 0
-    for row in published[published.variant.isin(PLAIN)].itertuples():
-        shape, instances = shape_of(row), INSTANCES[row.grid_side]
-        ours = costs_of(PLAIN[0], shape, instances).mean()
-        off = ours / row.mean_cost - 1
-        close, mark = close + (abs(off) <= 0.05), "**" * int(abs(off) > 0.05)
-        cells = f"{row.mean_cost:,} | {ours:,.0f} | {mark}{off:+.1%}{mark}"
-        if row.table == "2.11":
-            other = costs_of(row.variant, (*shape[:2], 3000, *shape[3:]), instances).mean()
-            cells += f"; at capacity 3,000, {other / row.mean_cost - 1:+.1%}"
-        elif (row.table, row.duct_paths) == ("2.7", "co_tree"):
-            other = costs_of(row.variant, (*shape[:4], 50), instances).mean()
-            cells += f"; at 50% off, {other / row.mean_cost - 1:+.1%}"
-        lines.append(f"| {row.table} | {describe(*shape)} | {instances} | {cells} |")
-        print(lines[-1], flush=True)
-    head = [
-        "## The insertion heuristic on every published grid\n",
-        f"{close} of {len(lines)} means are within 5% of the published ones. The "
-        "[manual](../studies/fttcab.md#differences-from-the-publication) covers the others.\n",
-        "| Table | Grid | Drawn | Published | Ours | Difference |\n|---|---|---|---|---|---|",
-    ]
-    return "\n".join(head + lines)
-
-
-def _excess(variant, shape, instances):
-    own, plain = (costs_of(name, shape, instances).mean() for name in (variant, PLAIN[0]))
-    return own / plain - 1
-
-
-def variants(published):
-    lines = [
-        "## The publication's other methods\n",
-        "Cost against plain insertion: the mean over a table's patterns of ducts, with 10 grids "
-        "of each. The tables of grids over 50 × 50 are left out, for time.\n",
-        "| Table | Method | Published | Ours |\n|---|---|---|---|",
-    ]
-    for table, rows in published[published.grid_side <= 50].groupby("table", sort=False):
-        plain = rows[rows.variant.isin(PLAIN)].set_index("duct_paths").mean_cost
-        for variant, own in rows[~rows.variant.isin(PLAIN)].groupby("variant", sort=False):
-            theirs = (own.set_index("duct_paths").mean_cost / plain).mean() - 1
-            ours = np.mean([_excess(variant, shape_of(row), 10) for row in own.itertuples()])
-            name = variant.replace("_co", " office").replace("_", " ")
-            lines.append(f"| {table} | {name} | {theirs:+.1%} | {ours:+.1%} |")
-            print(lines[-1], flush=True)
-    table = "2.14"
-    rows = published[published.table == table]
-    rows = rows[rows.duct_paths == rows.duct_paths.iloc[0]]
-    shape = shape_of(rows.iloc[0])
-    extra = _excess("extra_14", shape, 20)
-    splits = sum(cluster_first(grid(*shape, n), rng(0), Progress())[1] > 0 for n in range(100))
-    failed = rows.no_solution_pct.max()
-    lines.append(f"| {table} | 14% extra starting rings | | {extra:+.1%} |")
-    lines.append(
-        f"| {table} | cfrs finds no ring for a cluster, of 100 | {failed:.0f} | {splits} |"
-    )
-    return "\n".join(lines)
+    met = np.mean(gains) >= 0.15 and min(gains) >= 0
+    report.aside("`best`", measured, "mean 15%, never dearer", met)
 
 
 def clusters(report):

@@ -30,7 +30,12 @@ def run(report):
         "Times leave out compilation, and memory is the whole process's. The copper trees are "
         "random, with the size of those of Phillipson's (2014) Amsterdam, whose 2,745 activation "
         "problems took 24 s: each splice hangs 10 to 70 m behind one of the six before it, and has "
-        "3.3 homes on average. Their trench follows the copper."
+        "3.3 homes on average. Their trench follows the copper. A percentage is the cost above "
+        "that of the default plan, or of the optimum."
+    )
+    report.limit(
+        "The default street tree and the rings have no bound on their total, and rings for a city "
+        "take minutes."
     )
 
 
@@ -38,7 +43,7 @@ def example(report, name, data=None, limit_s=None):
     done = measure(partial(engine.run, "fttcurb", data or name))
     kpis = done.value.kpis
     report.figure(
-        f"{name}, {kpis['homes']:,.0f} homes, with any reading",
+        f"{name}, {kpis['homes']:,.0f} homes, with reading",
         f"{done.seconds:.1f} s, {done.peak_mb:.0f} MB, {kpis['nodes']:,.0f} nodes, "
         f"EUR {kpis['cost_per_home_eur']:.0f} per home",
         f"{limit_s} s, 1 GB" if limit_s else "",
@@ -87,13 +92,18 @@ def city(report):
     case = Location(trees, rules(), 0.0, homes // 100)
     free = [tree._replace(link_eur=0 * tree.link_eur) for tree in trees]
     first = Location(free, rules(), 0.0, homes // 100)
+    above = {}
     for what, solve in {
         "The cheapest equipment, with the trench added": lambda: cheapest(first, Progress())[0],
         "`activation`": partial(heuristic, first, "activation", Progress()),
         "`activation_per_home`": partial(heuristic, first, "activation_per_home", Progress()),
     }.items():
         done = measure(solve)
-        above = priced(case, done.value) / optima[0] - 1
+        above[what] = priced(case, done.value) / optima[0] - 1
         report.figure(
-            f"{what}, above the first of those optima", f"{above:.1%}, {done.seconds:.1f} s"
+            f"{what}, above the first of those optima", f"{above[what]:.1%}, {done.seconds:.1f} s"
         )
+    report.lead(
+        f"On {len(trees):,} random copper trees, Phillipson's activation heuristic costs "
+        f"{above['`activation`']:.1%} more than the optimum that `best` proves."
+    )

@@ -42,12 +42,12 @@ def run(report):
         ]
     ).seconds
     ratio = loop / arrays.seconds
-    report.figure(
-        "Against a loop over the same draws, valuation alone",
-        f"{ratio:.0f} times faster than {loop:.1f} s",
-        "30 times",
-        ratio >= 30,
+    report.lead(
+        f"A Monte Carlo run values all its draws at once, which is {ratio:.0f} times as fast as a "
+        "loop over the same draws."
     )
+    what = "A loop over 10,000 draws, valuation alone"
+    report.figure(what, f"{loop:.1f} s", "30 times as long", ratio >= 30)
 
     x, y = 500.0 * np.array(np.divmod(np.arange(COUNT), 100)) + [[130e3], [440e3]]
     homes = np.random.default_rng(0).integers(20, 5000, COUNT)

@@ -35,10 +35,13 @@ def run(report):
     examples(report, "coquimbo")
     report.note(
         "Times leave out compilation. The lattices have the shape of Phillipson's (2014) "
-        "benchmark, "
-        "where H2 took 4.89 s for 1,000 vertices; their costs are assumed. networkx cannot see "
-        "vertex costs, so it runs once without them and once with half on each edge, and its "
-        "cheaper tree counts. The location instances are OR-Library's."
+        "benchmark, where H2 took 4.89 s for 1,000 vertices; their costs are assumed. networkx "
+        "cannot see vertex costs, so it runs once without them and once with half on each edge, "
+        "and its cheaper tree counts. The location instances are OR-Library's."
+    )
+    report.limit(
+        "On real streets neither study proves its plan; the table gives the gaps. With tight "
+        "capacities, as in the p-median instances, the points can be a few percent too dear."
     )
 
 
@@ -56,7 +59,7 @@ def examples(report, name, limit_s=None, data=None):
     for study in STUDIES:
         done = measure(partial(engine.run, study, data or name))
         report.figure(
-            f"`{study}` on {name}, {done.value.kpis['homes']:,.0f} homes, with any reading",
+            f"`{study}` on {name}, {done.value.kpis['homes']:,.0f} homes, with reading",
             f"{done.seconds:.1f} s, {done.peak_mb:.0f} MB, gap {done.value.gap:.2%}",
             f"{limit_s} s, 1 GB" if limit_s else "",
             done.seconds <= limit_s and done.peak_mb < 1000 if limit_s else None,
@@ -90,6 +93,11 @@ def lattices(report):
             *(("0.5%", above.max() <= 0.005) if method == "best" else ()),
         )
     above = np.array([networkx_eur(graph) for graph in graphs]) / cost["best"] - 1
+    worst = (cost["best"] / bound - 1).max()
+    report.lead(
+        f"On ten lattices, the trenches of `best` lie within {worst:.3%} "
+        f"of their lower bound, and networkx's Steiner tree costs {above.mean():.2%} more."
+    )
     measured = f"mean {above.mean():.2%}, least {above.min():.2%}"
     report.figure("networkx's Steiner tree above `best`", measured, "above 0", above.min() > 0)
 
@@ -120,8 +128,12 @@ def open_instances(report):
     cases = [cflp(OPEN_DATA / "cflp" / f"{name}.txt") for name in optima.instance]
     done = measure(lambda: [exact(c, Progress(), split=True).solution.objective for c in cases])
     equal = np.isclose(done.value, optima.optimum, rtol=0, atol=0.01)
-    measured = f"{equal.sum()} of {len(equal)}, in {done.seconds:.1f} s"
-    report.figure("Capacitated location optima found, demand split", measured, "all", equal.all())
+    report.lead(
+        f"The exact method for points finds {equal.sum()} of {len(equal)} known optima of "
+        "capacitated location."
+    )
+    what = f"{len(equal)} capacitated location instances, demand split"
+    report.figure(what, f"{done.seconds:.1f} s", "all optimal", equal.all())
 
     medians = [pmedcap(path) for path in sorted((OPEN_DATA / "pmedcap").glob("pmedcap*.txt"))]
     for method in ("local_search", "best"):

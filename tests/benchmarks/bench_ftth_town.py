@@ -58,6 +58,11 @@ def town(report, name, source):
             f"{name}: NPV gained over {other}",
             f"EUR {gain_eur:,.0f}, or {100 * gain_eur / result.kpis['passing_eur']:.1f}%",
         )
+    steiner_gain_eur = result.objective - others["networkx's Steiner tree"]
+    report.lead(
+        f"In {name}, the plan gains {steiner_gain_eur / result.kpis['passing_eur']:.1%} over "
+        f"networkx's Steiner tree, and no plan gains over {gap_pct(result):.1f}% more."
+    )
     curve = measure(lambda: engine.run("ftth-town", data, analysis="curve"))
     report.figure(f"{name}: the curve of 25 caps", f"{curve.seconds:.1f} s")
     target = measure(lambda: engine.run("ftth-town", data, goal="coverage"))
@@ -77,7 +82,9 @@ def run(report):
         f"Coquimbo, {whole.value.kpis['homes']:,.0f} synthetic homes",
         f"{whole.seconds:.0f} s, {whole.peak_mb:,.0f} MB, gap {gap_pct(whole.value):.1f}%",
     )
+    report.lead("Gains and gaps are shares of the cost of passing the homes.")
     report.note(
-        "Gaps and gains are shares of the cost of passing. The other trees get our own choice of "
-        "homes and points, and our checker values them. Times leave out reading and compiling."
+        "The other trees get our own choice of homes and points, and our checker values them. "
+        "Times leave out reading and compiling."
     )
+    report.limit("No plan for a town is proven optimal, and the gap widens for a whole city.")

@@ -13,6 +13,7 @@ def run(report):
         "battery_kwh": 5000,
         "battery_kw": 1000,
     }
+    gaps = []
     for what, values in (
         ("250 homes by 2,688 steps with a battery, whole run with the year's replay", {}),
         ("Ten times the homes, phases, transformer and battery", tenfold),
@@ -22,6 +23,10 @@ def run(report):
         figure = f"{timed.seconds:.1f} s, {timed.peak_mb:.0f} MB; gap {timed.value.gap:.2%}"
         met = timed.seconds <= 10 and timed.peak_mb <= 1000 and timed.value.gap <= 0.005
         report.figure(what, figure, *(() if values else ("about 10 s, 1 GB; 0.5%", met)))
+        gaps.append(timed.value.gap)
+    report.lead(
+        f"With a battery, each of three districts ends within {max(gaps):.2%} of its bound."
+    )
     limited = engine.run("generator-mix", battery=True, period="year", time_limit_s=3)
     report.figure(
         "The whole year with a battery and `time_limit_s=3`",
@@ -29,3 +34,4 @@ def run(report):
         "6 s",
         limited.seconds <= 6,
     )
+    report.note("Times are by the wall clock, and memory is the whole process's.")

@@ -57,12 +57,12 @@ def over_seeds(report, count, reference, margin):
     report.aside("Release 1.0", f"{released['seconds']:.1f} s, cost {released['cost']:,.1f}")
     report.figure("Its median gap to the bound", f"{np.median([run.gap for run in runs]):.1%}")
     annealed = engine.run("meshed-design", data, method="annealing", starts=3)
-    report.figure(
-        "Its dearest design against the publication's annealing from three starts, made safe",
-        f"{costs.max() / annealed.objective - 1:+.1%}",
-        "never dearer",
-        costs.max() <= annealed.objective + 1e-6,
+    saving = 1 - costs.max() / annealed.objective
+    report.lead(
+        f"On {count} sites, the dearest of {SEEDS} designs by `best` costs {saving:.1%} less than "
+        "the publication's annealing."
     )
+    report.aside("Below annealing", f"{saving:.1%}", "never dearer", saving >= -1e-9)
 
 
 def time_limit(report):
@@ -76,5 +76,11 @@ def run(report):
     time_limit(report)
     report.note(
         "The 25 and 61 sites are those of `rhine-main-sites`. The reference costs are the best of "
-        "16 seeds and of one run of 87 s by a single long search; they are not proven optimal."
+        "16 seeds and of one run of 87 s by a single long search; they are not proven optimal. "
+        "The annealing has three starts, and its design is then made safe against every outage."
     )
+    report.limit(
+        "These designs are not proven optimal, and the gap widens with the number of sites. The "
+        "cost depends a little on `seed`, so try several before you commit to a design."
+    )
+    report.limit("The check of a large design goes on after the time limit has ended its search.")

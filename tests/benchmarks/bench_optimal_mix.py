@@ -51,43 +51,38 @@ def simulators(report):
     evaluate(grid, MixParams().model("crew"), Progress())
     plain = (time.process_time() - started) / grid.lines
     report.figure("The same fault in the checker's plain simulator", f"{1e6 * plain:.0f} µs")
+    report.lead(
+        f"The search simulates a fault {plain / now:.0f} times as fast as plain Python does."
+    )
+
+
+def figures(run):
+    return f"EUR {run['objective']:,.0f}, gap {run['gap']:.2%}, {run['cpu_s']:.1f} s"
 
 
 def whole_runs(report):
-    folder = TemporaryDirectory()
-    plain = str(write_csv(Path(folder.name), oberrhein_as_in_the_prototype().tables.frames))
-    cases = [(plain, {}, 1), (plain, {"budget_eur": 500_000}, 1), (SYNTHETIC, {}, 1)]
-    now, then = timed_runs(STUDY, cases), released(timed_runs, STUDY, cases)
-    folder.cleanup()
-
-    def figures(run):
-        return f"EUR {run['objective']:,.0f}, gap {run['gap']:.2%}, {run['cpu_s']:.1f} s"
-
-    default, tight, synthetic = now
-    rows = (
-        (
-            "Oberrhein",
-            "37,519,664; gap 0.6%",
-            default["objective"] >= 37_519_664 and default["gap"] <= 0.006,
-        ),
-        (
-            "Oberrhein within EUR 500,000",
-            "32,877,531; gap 5%",
-            tight["objective"] >= 32_877_531 and tight["gap"] <= 0.05,
-        ),
-        (
-            "387 synthetic lines",
-            "proven in about 15 s",
-            synthetic["status"] == "optimal" and synthetic["cpu_s"] <= 15,
-        ),
+    default, synthetic = timed_runs(STUDY, [(None, {}, 1), (SYNTHETIC, {}, 1)])
+    report.lead(
+        f"On Oberrhein, the mix is within {default['gap']:.1%} of a proven bound on profit."
     )
-    for (what, *target), ours, theirs in zip(rows, now, then, strict=True):
-        report.figure(what, figures(ours), *target)
+    report.figure("Oberrhein", figures(default))
+    met = synthetic["status"] == "optimal" and synthetic["cpu_s"] <= 15
+    report.figure("387 synthetic lines", figures(synthetic), "proven in about 15 s", met)
+
+
+def beside_release(report):
+    """On Oberrhein as all cable with a disconnector at every line end, where both models agree."""
+    with TemporaryDirectory() as folder:
+        plain = str(write_csv(Path(folder), oberrhein_as_in_the_prototype().tables.frames))
+        cases = [(plain, {}, 1), (plain, {"budget_eur": 500_000}, 1)]
+        now, then = timed_runs(STUDY, cases), released(timed_runs, STUDY, cases)
+    targets = (("no budget", 37_519_664, 0.006), ("within EUR 500,000", 32_877_531, 0.05))
+    for (what, profit_eur, gap), ours, theirs in zip(targets, now, then, strict=True):
+        met = ours["objective"] >= profit_eur and ours["gap"] <= gap
+        report.aside(f"Plain Oberrhein, {what}", figures(ours), f"{profit_eur:,}; {gap:.1%}", met)
         report.aside("Release 1.0", figures(theirs))
-    ratio = then[0]["cpu_s"] / default["cpu_s"]
-    report.aside(
-        "Oberrhein, speed against release 1.0", f"{ratio:.1f} times", "4 times", ratio >= 4
-    )
+    ratio = then[0]["cpu_s"] / now[0]["cpu_s"]
+    report.aside("Speed against release 1.0", f"{ratio:.1f} times", "4 times", ratio >= 4)
 
 
 def toggling(report):
@@ -110,11 +105,9 @@ def time_limit(report):
 
 
 def run(report):
-    for part in (whole_runs, simulators, toggling, time_limit):
+    for part in (whole_runs, beside_release, simulators, toggling, time_limit):
         part(report)
     report.note(
-        "The first rows and the speed take Oberrhein as release 1.0 saw it: all cable, with a "
-        "disconnector at every line end and no breaker sites on ties. "
         "Times are processor time, summed over both cores, unless a row says otherwise. A run "
         "includes the checker, the AC check and all tables, but no reading of data and no "
         "compilation. [A sweep of budgets](optimal_mix_budgets.md) and "
@@ -122,3 +115,5 @@ def run(report):
         "operator's model took three to four days for a substation of 393 sections. That spans "
         "different simulators and networks, so it is no like-for-like comparison."
     )
+    report.limit("Only short routes are solved exactly, so a real grid usually keeps a gap.")
+    report.limit("The check of a long feeder goes on after the time limit has ended its search.")

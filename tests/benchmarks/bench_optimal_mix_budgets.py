@@ -25,8 +25,14 @@ def run(report):
         more["objective"] < less["objective"] - 0.01 for less, more in pairwise(runs.values())
     )
     report.figure("Steps at which more money earns less", str(falls))
-    report.note(
-        "Times are processor time, summed over both cores, for the whole run with its checks. The "
-        "gap is what can be proven. It widens at small budgets, where most lines have no guard, "
-        "because the bound leaves out the crew's search for the fault."
+    gaps = {budget: runs[budget]["gap"] for budget in (BUDGETS_EUR[0], BUDGETS_EUR[-1])}
+    report.lead(
+        "On Oberrhein, the gap to a proven bound on profit is "
+        + ", and ".join(f"{gap:.0%} within EUR {budget:,}" for budget, gap in gaps.items())
+        + "."
+    )
+    report.note("Times are processor time, summed over both cores, for a whole checked run.")
+    report.limit(
+        "At small budgets the bound proves little. Most lines then have no guard, and the bound "
+        "leaves out the crew's search for the fault."
     )

@@ -64,6 +64,7 @@ def run(report):
         "Memory is the whole process at its peak, under a cap of 4 GB. Models are set against "
         "pandapower's load flow of the whole model, station by station."
     )
+    report.limit("A workbook takes several times as long to read as the same tables in CSV.")
 
 
 def sizes(report, folder):
@@ -103,7 +104,9 @@ def limits(report, folder):
     ):
         seconds, peak_mb, refusal = read_in_a_process_of_its_own(folder / name)
         measured = f"{seconds:.1f} s, {peak_mb:.0f} MB"
-        report.figure(what, measured, "refused in seconds", "limit" in refusal and seconds < 10)
+        report.figure(
+            f"{what}: refused", measured, "in seconds", "limit" in refusal and seconds < 10
+        )
 
 
 def saved_net(name):
@@ -126,11 +129,13 @@ def saved_net(name):
 def models(report):
     from tests.engine.readers.agreement import agreement
 
-    for name in (*_PANDAPOWER, *_SIMBENCH):
+    names, close = (*_PANDAPOWER, *_SIMBENCH), 0
+    for name in names:
         found = agreement(saved_net(name))
         if found is None:
             report.figure(f"`{name}`", "meshed, and refused for that")
             continue
+        close += found.voltage_pu <= 0.002
         load = "load equal"
         if abs(found.missing_kw) >= 0.01:
             load = f"{found.missing_kw:,.0f} kW outside the medium-voltage grid"
@@ -138,6 +143,10 @@ def models(report):
         if "model.voltages" in found.warnings:
             measured += "; the result warns of the difference"
         report.figure(f"`{name}`", measured, "0.002 pu and equal load, or named", found.holds)
+    report.lead(
+        f"Of {len(names)} electrical models, {close} are read so that every station's voltage is "
+        "within 0.002 pu of pandapower's own load flow."
+    )
 
 
 def _read(path):

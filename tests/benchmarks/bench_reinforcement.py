@@ -21,7 +21,7 @@ from tests.benchmarks import ding0_files
 from tests.benchmarks.harness import measure
 from tests.paths import FIXTURES
 
-TITLE = "Reinforcement"
+TITLE = "reinforcement"
 # A prototype's present values and bounds, in thousands of euros.
 PROTOTYPE = {
     ("free", "none"): (847, 767),
@@ -90,18 +90,19 @@ def quality(report, town, default):
     led = engine.run(
         "reinforcement", town, charging="price_led", control="dimming", all_policies=False
     )
-    results, area_years = {"free": default, "price_led": led}, []
+    results, area_years, gaps = {"free": default, "price_led": led}, [], []
     for (charging, control), (their_value, their_bound) in PROTOTYPE.items():
         own = results[charging].tables["policies"].set_index("control").loc[control]
         values = {"charging": charging, "control": control, "all_policies": False}
         yearly = engine.run("reinforcement", town, method="yearly", **values)
         value, plain = own.present_value_eur, yearly.kpis["yearly_bound_eur"]
-        what = f"{CONTROLS[control]}{', charging led by prices' * (charging != 'free')}"
+        what = CONTROLS[control] + ("" if charging == "free" else ", charging led by prices")
+        gaps.append(1 - own.bound_eur / value)
         stuck = yearly.kpis["areas_without_plan"]
         saving = f"{100 * (1 - value / yearly.objective):.1f}% cheaper than year by year"
         report.figure(
             f"{what}: present value",
-            f"EUR {value:,.0f}; at most {100 * (1 - own.bound_eur / value):.1f}% from the optimum "
+            f"EUR {value:,.0f}; at most {gaps[-1]:.1%} from the optimum "
             f"({100 * (1 - plain / value):.1f}% by the years' own optima); "
             + (f"year by year has no plan for {stuck:.0f} areas" if stuck else saving),
             "at most 3% dearer than the prototype",
@@ -110,6 +111,7 @@ def quality(report, town, default):
         off = plain / 1000 / their_bound - 1
         against = f"plan {value / 1000 / their_value - 1:+.1%}, yearly bound {off:+.1%}"
         report.aside(f"{what}, against the prototype", against, "bound within 1%", abs(off) <= 0.01)
+    report.lead(f"Each plan for Schutterwald is within {max(gaps):.1%} of its lower bound.")
     for result in results.values():
         area_years.append(result.tables["area_years"].query("plan != 'backlog'"))
     rows = pd.concat(area_years)
@@ -151,12 +153,22 @@ def beside_edisgo(report, town):
         solved, processor_s = timed(data, **AS_EDISGO, shortest_parallel_m=shortest_m)
         table[name] = ours = solved.value.tables["areas"].set_index("area").invested_eur
         cheaper = ", ".join(theirs.index[~(ours[theirs.index] <= theirs + 1)]) or "no area"
-        lacking = f", with no plan for {listing(ours.index[ours.isna()])}" * bool(ours.isna().any())
+        unplanned = ours.index[ours.isna()]
+        lacking = f", with no plan for {listing(unplanned)}" if len(unplanned) else ""
         report.figure(
             f"{what}: {name}",
             f"EUR {ours.sum():,.0f}{lacking}; {processor_s:.1f} s of processor time; eDisGo is "
             f"cheaper in {cheaper}",
         )
+    report.lead(
+        f"For {LOAD_KW} kW at every home at once, Netcase's cables cost "
+        f"{table['Netcase'].sum() / theirs.sum():.0%} of eDisGo's."
+    )
+    report.limit(
+        "eDisGo is cheaper in a few areas, since its limits are less strict and it may split "
+        "feeders. Our saving also leans on short parallel cables: without them it shrinks, and an "
+        "area can be left without a plan."
+    )
     lines = [f"| Cables (EUR) in area | {' | '.join(table)} |", "|---" * (len(table) + 1) + "|"]
     for area, row in pd.DataFrame(table).loc[theirs.index].iterrows():
         cells = ("no plan" if pd.isna(eur) else f"{eur:,.0f}" for eur in row)

@@ -20,19 +20,23 @@ def oberrhein():
 
 
 def sweep(report):
-    seconds = {}
+    seconds, failing = {}, {}
     for test in ("loads", "sweep"):
         result, seconds[test] = timed("optimal-mix", oberrhein(), back_feed_test=test)
         check = result.tables["sign_off"].set_index("topic").finding["AC check"]
-        failing = 0 if "faults pass" in check else int(check.split("At peak load, ")[1].split()[0])
-        measured = (
-            f"{result.kpis['saidi_after_min']:.2f} min, EUR {result.objective:,.0f}, gap "
-            f"{result.gap:.2%}, {failing} failing back-feeds, {seconds[test]:.1f} s"
-        )
-        target = ("none fails", not failing) if test == "sweep" else ()
+        passes = "faults pass" in check
+        failing[test] = 0 if passes else int(check.split("At peak load, ")[1].split()[0])
+        minutes = result.kpis["saidi_after_min"]
+        measured = f"{minutes:.2f} min, gap {result.gap:.2%}, {seconds[test]:.1f} s"
+        target = ("none fails", passes) if test == "sweep" else ()
         report.figure(f"Optimal Mix on Oberrhein, `back_feed_test={test}`", measured, *target)
     ratio = seconds["sweep"] / seconds["loads"]
-    report.figure("The sweep against added-up loads", f"{ratio:.2f} times", "2 times", ratio <= 2)
+    report.lead(
+        f"On Oberrhein, {failing['loads']} back-feeds fail the AC load flow when they are tested "
+        f"by adding up loads. With the sweep, {failing['sweep']} fail, and the run takes "
+        f"{ratio:.2f} times as long."
+    )
+    report.aside("The sweep against added-up loads", f"{ratio:.2f} times", "2 times", ratio <= 2)
 
 
 def switching(report):
@@ -80,3 +84,4 @@ def run(report):
         "Times are processor time, summed over both cores. A run includes reading its tables "
         "from memory, the checker and the sheet to sign, but no compilation."
     )
+    report.limit("The outage log is random, so it measures the speed of calibration alone.")

@@ -44,6 +44,8 @@ def proofs(report):
         met = ours["status"] == "optimal" and abs(ours["objective"] - optimum) < 1e-5
         report.figure(what, figures(ours), f"{optimum}, proven", met)
         report.aside("Release 1.0", figures(theirs))
+    proven = sum(run["status"] == "optimal" for run in now)
+    report.lead(f"Of {len(now)} scenarios with moved open points, {proven} are proven optimal.")
     seconds = now[0]["cpu_s"]
     report.aside("Oberrhein's default, proven", f"{seconds:.2f} s", "about 0.6 s", seconds <= 0.6)
     hurried = engine.run("saidi", "tno-alliander", time_limit_s=10)
@@ -93,7 +95,7 @@ def run(report):
     stations = next(n for n in range(190, 416) if n + len(generate(n, 1)["lines"]) >= 416)
     ten_breakers(report, case_of(stations), targets=True)
     ten_breakers(report, case_of(416))
-    ten_breakers(report, Case(engine.load("saidi").network, TEN), name="Oberrhein, ")
+    ten_breakers(report, Case(engine.load("saidi").network, TEN), name="Oberrhein")
 
     report.note(
         "Whole runs and the tree programme on named grids give processor time, summed over both "
@@ -103,11 +105,14 @@ def run(report):
         "timed from the same evaluated grid to a proven plan, and must agree on its value. Branch "
         "and bound runs in NumPy and is not compiled. It starts from the greedy plan; it and the "
         "mixed-integer programme both leave out dominated sites, as the tree programme does. "
-        "Branch and bound is quick where breakers spread over many short feeders, as in the "
-        "synthetic grids, and slow where they compete on a few long ones. "
         "The publication's branch and bound, in R, took 65.6 s for 10 breakers on its own grid "
         "of 416 vertices. [Large grids](saidi_large.md) have a page of their own."
     )
+    report.limit(
+        "The tree programme gains little over branch and bound where breakers spread over many "
+        "short feeders, as in the synthetic grids. It gains most on a few long ones."
+    )
+    report.limit("The time to a proof grows steeply with the number of moved open points.")
 
 
 def case_of(stations):
@@ -126,7 +131,7 @@ def by_tree_programme(case):
 
 def ten_breakers(report, case, targets=False, name=""):
     ours = measure(partial(by_tree_programme, case), 20)
-    what = f"10 breakers on {name}{size(case)}: tree programme"
+    what = f"10 breakers on {name or 'a synthetic grid'}, {size(case)}: tree programme"
     report.figure(what, f"{1000 * ours.seconds:.2f} ms")
     for rival, solver, factor in (("branch and bound", branch_and_bound, 100), ("HiGHS", milp, 20)):
         progress = Progress()
@@ -142,5 +147,10 @@ def ten_breakers(report, case, targets=False, name=""):
         other = measure(partial(solve_exactly, solver, case, case.grid.is_open, Progress()), 3)
         ratio = other.seconds / ours.seconds
         target = (f"{factor} times", ratio >= factor) if targets else ()
+        if name and solver is milp:
+            report.lead(
+                f"The tree programme places ten breakers on {name} {ratio:,.0f} times as fast as "
+                "HiGHS does."
+            )
         measured = f"{1000 * other.seconds:,.0f} ms, {ratio:,.0f} times as long"
         report.figure(f"The same by {rival}", measured, *target)

@@ -35,5 +35,6 @@ def thousand_breakers(report):
         small.seconds <= 5 and small.peak_mb <= 1000,
     )
     ratio = large.seconds / small.seconds
-    measured = f"{large.seconds:.1f} s, {ratio:.1f} times as long"
+    report.lead(f"Ten times the stations take {ratio:.1f} times as long.")
+    measured = f"{large.seconds:.1f} s"
     report.figure("The same on 450,000 stations", measured, "at most 15 times", ratio <= 15)

@@ -33,15 +33,21 @@ def run(report):
         "about 2 s; 0.1%",
         timed.seconds <= 2 and timed.value.gap <= 0.001,
     )
-    for method in ("heuristic_x", "mean_wind"):
-        other = engine.run("wind-placement", data, method=method)
-        report.figure(
-            f"Loss of `{method}` above that of `best`",
-            f"{other.objective / timed.value.objective - 1:.2%}",
-        )
+    least_mw = timed.value.objective
+    above = {
+        method: engine.run("wind-placement", data, method=method).objective / least_mw - 1
+        for method in ("heuristic_x", "mean_wind")
+    }
+    report.lead(
+        f"On the German grid, the loss of `best` is within {timed.value.gap:.3%} of its bound. "
+        f"That of `heuristic_x` is {above['heuristic_x']:.2%} higher, and that of `mean_wind` "
+        f"{above['mean_wind']:.2%}."
+    )
     large = chained(10)
     timed = measure(lambda: engine.run("wind-placement", large))
     report.figure(
         "The same on 5,710 buses (ten copies in a chain)",
         f"{timed.seconds:.1f} s, {timed.peak_mb:.0f} MB; gap {timed.value.gap:.3%}",
     )
+    report.note("Times are by the wall clock and include the check; memory is the whole process's.")
+    report.limit("A grid of several thousand buses needs more than a gigabyte of memory.")

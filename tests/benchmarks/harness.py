@@ -47,15 +47,24 @@ def measure(work, repeats=1):
 
 
 class Report:
-    """Figures as a page of the manual.
+    """Figures as a page of the manual: the lead, the table, the method and the limits.
 
     Our own targets, and comparisons with an earlier release, are for whoever runs the benchmark.
     They are printed, and stay out of the page.
     """
 
     def __init__(self, name, title):
-        self.name, self.title, self.rows, self.notes = name, title, [], []
+        self.name, self.title = name, title
+        self.leads, self.rows, self.notes, self.limits = [], [], [], []
         self._started = psutil.cpu_times(), os.times()
+
+    def lead(self, sentence):
+        """The ratio to a peer or a bound, which holds on other hardware too."""
+        self.leads.append(sentence)
+
+    def limit(self, sentence):
+        """A weak result, in words that tell a user what to expect."""
+        self.limits.append(sentence)
 
     def figure(self, what, measured, target="", met=None):
         """`what` says how it was measured; `measured` and `target` are text with units."""
@@ -71,9 +80,16 @@ class Report:
         self.notes.append(text)
 
     def page(self):
-        head = ["| What | Measured |", "|---|---|"]
-        intro = f"From `make benchmark ONLY={self.name}` on {_hardware()}{self._company()}."
-        parts = [f"# Benchmark: {self.title}", intro, "\n".join(head + self.rows), *self.notes]
+        parts = [
+            f"# Benchmark: {self.title}",
+            " ".join(self.leads),
+            "\n".join(["| What | Measured |", "|---|---|", *self.rows]),
+            "## Method",
+            f"From `make benchmark ONLY={self.name}` on {_hardware()}{self._company()}.",
+            *self.notes,
+        ]
+        if self.limits:
+            parts += ["## Limits", "\n".join(f"- {limit}" for limit in self.limits)]
         return "\n\n".join(parts) + "\n"
 
     def _company(self):
