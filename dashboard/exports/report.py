@@ -141,7 +141,8 @@ def _rows(result: Result, name: str) -> str:
         rest = f"{which} {_MOST_ROWS} of {len(table):,} rows; the workbook has them all."
         table = table.iloc[rows]
     html = "".join(map(markup.table, _across_pages(table)))
-    html += markup.paragraph(rest, "nc-quiet") if rest else ""
+    if remarks := f"{study_named(result.study).table(name).remark} {rest}".strip():
+        html = markup.paragraph(remarks, "nc-quiet") + html
     return html + (markup.paragraph(bill_total(result)) if name == "bill" else "")
 
 

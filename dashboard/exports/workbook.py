@@ -39,6 +39,7 @@ def result_workbook(result: Result, link: str) -> bytes:
         ("Verdict", result.verdict),
         ("Status", status_text(result)),
         *(("Caveat", text) for text in result.warnings),
+        *((table.title, table.remark) for table in study.tables if table.name in result.tables),
         ("Data", name),
         ("Data credit", data.get("credit")),
         ("Method after", study.publication),

@@ -15,6 +15,7 @@ from dashboard.figures.colours import (
     FAINT,
     GREY,
     ORANGE,
+    PINK,
     PLAN,
     RED,
     SERIES,
@@ -61,9 +62,11 @@ def town_map(result: Result, view: str = "pays", selected: str = "") -> Map:
     else:
         layers.append(Layer("trenches", drawn, BLUE, 1.2, "Trench", is_plan=True))
     if view == "pays":
+        forced = passed.id.isin(result.params["forced_buildings"])
         layers += [
-            _buildings("Pays, and is passed", passed[passed.pays], PLAN),
-            _buildings("Passed, but does not pay", passed[~passed.pays], RED),
+            _buildings("Pays, and is passed", passed[passed.pays & ~forced], PLAN),
+            _buildings("Forced by you", passed[forced], PINK),
+            _buildings("Passed, but does not pay", passed[~passed.pays & ~forced], RED),
         ]
     elif view == "zones":
         colours = [SERIES[int(zone) % len(SERIES)] for zone in passed.zone]

@@ -68,11 +68,13 @@ def _area_tips(areas: pd.DataFrame) -> list[str]:
 
 def year_sentence(result: Result, year: int) -> str:
     row = result.tables["years"].set_index("year").loc[year]
-    return (
+    text = (
         f"By {year}, {money(row.invested_eur)} is built. Without it, "
-        f"{count(row.homes_outside, 'home')} would be outside limits. Even without any devices, "
-        f"the network has a backlog of {money(result.kpis['backlog_eur'])}."
+        f"{count(row.homes_outside, 'home')} would be outside limits."
     )
+    if backlog_eur := result.kpis["backlog_eur"]:
+        text += f" Even without any devices, the network has a backlog of {money(backlog_eur)}."
+    return text
 
 
 def investment_chart(result: Result, _: Sequence[Result] = ()) -> go.Figure:

@@ -42,7 +42,7 @@ class Table:
 
     Headings derive from column names unless `labels` has one. `words` gives the text to show
     for machine values, by column. A table `for_drawing` feeds a map or chart and is left out of
-    the report's pages.
+    the report's pages. `remark` says what a reader must not take the table for; exports show it.
     """
 
     name: str
@@ -51,6 +51,7 @@ class Table:
     labels: Mapping[str, str] = field(default_factory=dict)
     words: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     for_drawing: bool = False
+    remark: str = ""
 
     def heading(self, column: str) -> str:
         return self.labels.get(column) or words.label(column)

@@ -82,6 +82,8 @@ def quantity(value: float, unit: str) -> str:
         return f"{value:.0f}"
     if unit == "months" and value >= 36:
         value, unit = value / 12, "years"
+    if unit == "months" and 0 < value < 1:
+        return count(math.ceil(value * 365 / 12), "day")
     if unit in ("months", "years") and abs(value) < 100:
         return with_unit(number(value, 2), unit)
     return with_unit(large(value) if abs(value) >= 999.5e3 else number(value), unit)

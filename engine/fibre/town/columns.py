@@ -38,7 +38,7 @@ MEANINGS = {
         ),
     },
     "buildings": {
-        "pays": "Whether the plan of best value passes it",
+        "pays": "Whether the plan of best value passes it, as it must if it is forced",
         "value_eur": "The present value of its subscribers, less its drop and connections",
         "adds_eur": "The trench that it alone needs and its share of equipment, with their upkeep",
         "trench_share_eur": (

@@ -44,7 +44,7 @@ def solve(streets: Streets, params: TownParams, progress: Progress) -> Outcome:
         bound=bound,
         kpis=kpis | {"npv_bound_eur": math.nan if bound is None else bound},
         tables=tables,
-        warnings=[*_caveats(found, kpis), *streets.left_out],
+        warnings=[*_cost_of_steering(found, progress), *_caveats(found, kpis), *streets.left_out],
         notes=list(_notes(bound, kpis)),
     )
 
@@ -140,6 +140,20 @@ def _verdict(found: Answer, schedule: Schedule, kpis: dict[str, float]) -> str:
     if town.params.goal == "coverage":
         return f"{start}; it takes a subsidy of {money(subsidy_eur)} to match the best plan."
     return f"{start}; passing {everyone} matches that with a subsidy of {money(subsidy_eur)}."
+
+
+def _cost_of_steering(found: Answer, progress: Progress) -> Iterator[str]:
+    town = found.design.town
+    if not town.forced.any() and not town.banned.any():
+        return
+    params = town.params.model_copy(update={"forced_buildings": (), "banned_buildings": ()})
+    free = answer(Town(town.streets, params), progress.silent())
+    if (lost_eur := free.design.npv_eur - found.design.npv_eur) >= 0.5:
+        chosen = (("forced", town.forced), ("banned", town.banned))
+        steps = listing(
+            f"{how} {count(which.sum(), 'building')}" for how, which in chosen if which.any()
+        )
+        yield f"You {steps}, which costs {money(lost_eur)} of net present value."
 
 
 def _caveats(found: Answer, kpis: dict[str, float]) -> Iterator[str]:

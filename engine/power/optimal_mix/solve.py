@@ -90,7 +90,10 @@ def solve(grid: Grid, params: MixParams, progress: Progress) -> Outcome:
         bound=found.bound,
         kpis=kpis,
         tables=made,
-        warnings=_warnings(evaluator, devices, kpis, found.bound),
+        warnings=[
+            *_cheaper_and_better(made["budget_curve"], profit),
+            *_warnings(evaluator, devices, kpis, found.bound),
+        ],
         notes=[
             "The crew's rules are our reading of the publication's outline, not Alliander's own "
             "model."
@@ -142,6 +145,19 @@ def _verdict(kinds: Counter[str], kpis: dict[str, float]) -> str:
         f"{number(after)} minutes per customer a year, for a net value to customers of "
         f"{money(kpis['profit_eur'])}."
     )
+
+
+def _cheaper_and_better(curve: pd.DataFrame, profit_eur: float) -> list[str]:
+    """A mix that was not chosen under the model that values it may hold devices that do not pay."""
+    best = curve.loc[curve.net_value_eur.idxmax()]
+    if best.net_value_eur <= profit_eur + 1:
+        return []
+    if not best.cost_eur:
+        return ["Under this outage model, buying nothing is worth more than this mix."]
+    return [
+        f"Under this outage model, a part of this mix is worth more than all of it: spending "
+        f"{money(best.cost_eur)} has a net value of {money(best.net_value_eur)}."
+    ]
 
 
 def _warnings(

@@ -82,7 +82,14 @@ TABLES = (
     Table("bill", "Bill", bill.COLUMNS),
     Table("routes", "Routes", ("route", "lines", *_LOST, "devices", "proven"), _LOST),
     Table("value", "Where the value comes from", ("item", "amount_eur")),
-    Table("budget_curve", "Cheaper mixes", ("cost_eur", *_SAVED), _SAVED),
+    Table(
+        "budget_curve",
+        "Cheaper mixes",
+        ("cost_eur", *_SAVED),
+        _SAVED,
+        remark="These mixes leave out devices of the plan, one by one. A run for a smaller "
+        "budget can find a better mix than its row shows.",
+    ),
     Table(
         "stations",
         "Outage by station",

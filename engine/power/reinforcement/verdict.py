@@ -22,8 +22,8 @@ def verdict(kpis: Mapping[str, float], params: ReinforcementParams) -> str:
     if kpis["invested_eur"] or kpis["measures"]:
         text = (
             f"Keeping {homes} within limits to {params.last_year} takes "
-            f"{money(kpis['invested_eur'])}, or {money(kpis['cost_per_home_year_eur'])} per home "
-            "a year."
+            f"{money(kpis['invested_eur'])}; written off over the assets' lives, that is "
+            f"{money(kpis['cost_per_home_year_eur'])} per home a year."
         )
     else:
         text = f"Nothing needs to be built for {homes} up to {params.last_year}."

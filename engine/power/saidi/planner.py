@@ -29,10 +29,12 @@ def _together(today: Layout, check: MoveCheck, progress: Progress) -> Found:
     """Descent, then the exact search. Only a plan without a proof depends on the seed."""
     programme, case = today.programme, today.programme.case
     search = Search(today, check, progress)
+    # Moves are cheap, so plans of moves alone also make the start of the budget curve.
+    moved, points_of_moves = openings_alone(case, check, progress)
     if case.max_moves:
         search.descend(today)
         # A second start, which pays for moves even if the first one costs a breaker.
-        search.descend(programme.layout(openings_alone(case, check, progress)[0]))
+        search.descend(programme.layout(moved))
 
     if not programme.steps.exact:
         today = Programme(case, progress, round_down=True).layout(case.grid.is_open)
@@ -51,4 +53,5 @@ def _together(today: Layout, check: MoveCheck, progress: Progress) -> Found:
             search.descend(programme.layout(best.plan.is_open))
         search.restart(case.params.restarts, case.params.seed, progress.part(0.8, 1))
         offer(search.best)
-    return Found(best.plan, bound, best.points + (search.points() if programme.is_exact else []))
+    points_met = points_of_moves + search.points() if programme.is_exact else []
+    return Found(best.plan, bound, best.points + points_met)

@@ -108,6 +108,8 @@ TABLES = (
         "What each budget buys",
         ("cost_eur", *_SAVED, "saidi_min", "net_value_eur"),
         labels=_SAVED,
+        remark="These are plans that the search met on its way. Where open points may move, a run "
+        "for a smaller budget can find a better plan than its row shows.",
     ),
     Table(
         "feeders",

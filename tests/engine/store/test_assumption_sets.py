@@ -105,3 +105,12 @@ def test_saved_sets_are_their_owners_and_the_operators_are_everyones(tmp_path):
             sets.save(name, SAIDI, values, "bob")
     with pytest.raises(InputError, match="no such set"):
         sets.delete("Mine", SAIDI, "bob")
+
+
+def test_both_reliability_pages_open_on_the_same_limits_for_back_feeds():
+    """Or they would give one grid two figures for today under one outage model."""
+    saidi, mix = (
+        study.params(**present_day().values(study)).model("crew")
+        for study in map(study_named, ("saidi", "optimal-mix"))
+    )
+    assert saidi == mix

@@ -114,6 +114,7 @@ def test_a_mangled_link_says_what_is_wrong(text, words):
         (836.2, "EUR per home", "EUR 836 per home"),
         (0.5, "CHF", "CHF 0.50"),
         (23.44, "min", "23.4 min"),
+        (0.22, "months", "7 days"),
         (100.0, "%", "100%"),
         (1e-17, "MVA", "0 MVA"),
     ],

@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 import engine
 from dashboard.exports.report import scenario_report
 from dashboard.figures import ftth_town as figures
+from dashboard.figures import markup
 from engine.fibre.town.params import TownParams
+from engine.study.words import money
 from tests.audits import faults_of
 from tests.engine.fibre.town.brute_force import best_npv_eur
 from tests.engine.fibre.village import damaged, lines, village
@@ -339,3 +341,23 @@ def test_every_control_does_something():
         {**everyone, "data": engine.load("ftth-town", village(7, 3, 300)), "reroutings": 1},
     ]
     assert idle_controls("ftth-town", EXAMPLE, SMALL | {"reroutings": 0}, settings) == []
+
+
+def test_an_unread_count_of_homes_is_the_first_caveat():
+    """The estimate in its place can turn the verdict."""
+    tables = street(200, [50, 100], 40)
+    tables["buildings"] = tables["buildings"].rename(columns={"homes": "nb_logements"})
+    assert "'nb_logements' in buildings went unread" in run(tables).warnings[0]
+
+
+def test_a_forced_building_is_marked_and_priced():
+    """It is not drawn as one that pays, and the caveat gives the value that it costs."""
+    free = run()
+    rows = free.tables["buildings"]
+    unpaying = rows.id[~rows.pays].iloc[-1]
+    forced = run(forced_buildings=[unpaying])
+    lost = money(free.objective - forced.objective)
+    assert forced.warnings[0] == f"You forced 1 building, which costs {lost} of net present value."
+    assert "Forced by you" in {layer.legend for layer in figures.town_map(forced).drawn}
+    assert "Partly chosen by hand" in markup.verdict(forced)
+    assert "Partly chosen by hand" not in markup.verdict(free)

@@ -336,3 +336,12 @@ def test_each_alternative_earns_what_that_mix_earns_when_it_is_checked():
         checked = engine.run(STUDY, example(), method="own", own_devices=mix)
         assert row.profit_eur == pytest.approx(checked.objective)
         assert row.profit_lost_eur == pytest.approx(191_917 - checked.objective, abs=0.01)
+
+
+def test_a_mix_that_is_only_valued_says_if_a_part_of_it_is_worth_more():
+    """With equal waits, a guard's quick finding of the fault is worth nothing."""
+    values = {"outage_model": "constant", "outage_minutes": 10}
+    valued = engine.run(STUDY, example(), **values)
+    assert valued.objective < 0
+    assert "worth more than" in valued.warnings[0]
+    assert not any("worth more than" in text for text in engine.run(STUDY, example()).warnings)

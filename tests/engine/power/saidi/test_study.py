@@ -16,7 +16,7 @@ from engine.study.progress import Cancelled, Progress
 from engine.study.result import Result
 from tests.engine.power.saidi.oracle import fixture
 from tests.engine.power.shared.oberrhein import pandapower_flow
-from tests.paths import FIXTURES
+from tests.paths import FIXTURES, ROOT
 
 
 @pytest.fixture(scope="module")
@@ -213,3 +213,14 @@ def test_huge_feeder_falls_back_on_greedy():
     result = engine.run("saidi", {"stations": stations, "lines": lines})
     assert (result.status, result.kpis["new_breakers"]) == ("best_found", 2)
     assert "greedy" in result.notes[0]
+
+
+def test_the_budget_curve_starts_with_the_best_single_move():
+    """As a run for that budget proves it, although the whole plan does not begin so."""
+    data = ROOT / "docs" / "tutorials" / "my-grid"
+    curve = (
+        engine.run("saidi", data, budget_eur=50_000).tables["budget_curve"].set_index("cost_eur")
+    )
+    one_move = engine.run("saidi", data, budget_eur=1000)
+    assert one_move.status == "optimal"
+    assert curve.saidi_min[1000] == pytest.approx(one_move.objective)
