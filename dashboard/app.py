@@ -7,6 +7,7 @@ import streamlit as st
 
 from dashboard.components import show
 from dashboard.components.access import require_admission
+from dashboard.components.draft import note_page
 from dashboard.components.job import only_wanted_runs
 from dashboard.components.navigation import sections
 from dashboard.figures.markup import STYLE
@@ -22,6 +23,7 @@ SCRIPT = (COMPONENTS / "page.js").read_text("utf-8")
 st.html(f'<i id="nc-script"></i><script>{SCRIPT}</script>', unsafe_allow_javascript=True)
 page = st.navigation(sections(), position="top")
 st.set_page_config(page_title=f"{page.title} · Netcase")
+note_page(page.title)
 try:
     require_admission()
     with only_wanted_runs():

@@ -11,6 +11,7 @@ from urllib.parse import urlsplit
 from uuid import uuid4
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard.components.access import check_reference, check_size, visitor
 from engine import api
@@ -97,6 +98,22 @@ def note_edit() -> None:
     st.session_state["edited"] = True
 
 
+def note_page(page: str) -> None:
+    """On another page, a query that we replaced earlier is a new address again."""
+    if st.session_state.get("page") != page:
+        st.session_state.update(page=page, replaced_queries=set())
+
+
+def _went_back() -> bool:
+    context = get_script_run_ctx()
+    return context is not None and context.is_history_navigation
+
+
+def _is_outdated(pairs: Pairs) -> bool:
+    """On a slow line, a click can carry a query that we have replaced since. Back means it."""
+    return not _went_back() and tuple(pairs) in st.session_state.get("replaced_queries", ())
+
+
 def new_address(page: str) -> Pairs:
     """The query in the address bar, if it came from the visitor and not from us."""
     pairs = [(name, text) for name in st.query_params for text in st.query_params.get_all(name)]
@@ -104,7 +121,8 @@ def new_address(page: str) -> Pairs:
     edited = st.session_state.pop("edited", False)
     # A click in the middle of a switch of pages can leave the new query under the old path.
     strayed = st.session_state.get("arrivals", {}).get(tuple(pairs), page) != page
-    return [] if edited or strayed or st.session_state.get("address") == (page, pairs) else pairs
+    is_ours = st.session_state.get("address") == (page, pairs) or _is_outdated(pairs)
+    return [] if edited or strayed or is_ours else pairs
 
 
 def write_address(page: str, query: Mapping[str, str | list[str]]) -> None:
@@ -113,12 +131,16 @@ def write_address(page: str, query: Mapping[str, str | list[str]]) -> None:
         for name, value in query.items()
         for text in ([value] if isinstance(value, str) else value)
     ]
-    arrivals = st.session_state.setdefault("arrivals", {})
-    if st.session_state.get("address", ("",))[0] != page:
-        arrivals[tuple(pairs)] = page
-    st.session_state["address"] = page, pairs
     now = [(name, text) for name in st.query_params for text in st.query_params.get_all(name)]
-    if now != pairs:
+    last_page, last = st.session_state.get("address", ("", []))
+    if last_page != page:
+        st.session_state.setdefault("arrivals", {})[tuple(pairs)] = page
+    if last_page != page or _went_back():
+        last = now
+    st.session_state["address"] = page, pairs
+    # What we wrote last may still be on its way to the browser.
+    if replaced := {tuple(now), tuple(last)} - {tuple(pairs)}:
+        st.session_state.setdefault("replaced_queries", set()).update(replaced)
         st.query_params.from_dict(query)
 
 

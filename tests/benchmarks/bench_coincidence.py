@@ -100,8 +100,8 @@ def town(report, routing):
         report.lead(f"Along Schutterwald's streets, {proven} of 4 scenarios are proven optimal.")
     else:
         report.limit(
-            "On straight lines the lower bound is loose, so the gap overstates how much a longer "
-            "search would save. A whole town also takes much longer than along streets."
+            "On straight lines the lower bound is loose, so the gap is wide although longer "
+            "searches save little. A whole town also takes much longer than along streets."
         )
     report.figure(
         f"All 14 areas of Schutterwald in four scenarios, routing `{routing}`",

@@ -89,7 +89,7 @@ def lattices(report):
         above, seconds = cost[method] / bound - 1, np.mean([one.seconds for one in done])
         report.figure(
             f"`{method}` above the bound, 10 lattices of 1,024 vertices",
-            f"mean {above.mean():.3%}, worst {above.max():.3%}, {seconds:.2f} s each",
+            f"mean {above.mean():z.3%}, worst {above.max():.3%}, {seconds:.2f} s each",
             *(("0.5%", above.max() <= 0.005) if method == "best" else ()),
         )
     above = np.array([networkx_eur(graph) for graph in graphs]) / cost["best"] - 1

@@ -165,8 +165,8 @@ def beside_edisgo(report, town):
         f"{table['Netcase'].sum() / theirs.sum():.0%} of eDisGo's."
     )
     report.limit(
-        "eDisGo is cheaper in a few areas, since its limits are less strict and it may split "
-        "feeders. Our saving also leans on short parallel cables: without them it shrinks, and an "
+        "eDisGo lays no cable in a few areas where our stricter limits need some. "
+        "Our saving also leans on short parallel cables: without them it shrinks, and an "
         "area can be left without a plan."
     )
     lines = [f"| Cables (EUR) in area | {' | '.join(table)} |", "|---" * (len(table) + 1) + "|"]

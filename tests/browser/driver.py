@@ -125,6 +125,29 @@ class Visitor:
         self.page.unroute(scripts)
         self.settle()
 
+    def able_to_hold_answers(self):
+        """Call it before `open`. Gives a context in which nothing from the server arrives."""
+        held, lines = [], []
+        self._is_holding = False
+
+        def connect(line):
+            lines.append(line)
+            line.connect_to_server().on_message(
+                lambda message: held.append(message) if self._is_holding else line.send(message)
+            )
+
+        @contextmanager
+        def holding():
+            self._is_holding = True
+            yield
+            while held:
+                lines[-1].send(held.pop(0))
+            self._is_holding = False
+            self.settle()
+
+        self.page.route_web_socket(re.compile("/stream"), connect)
+        return holding
+
     def settle(self):
         """Wait until the script has ended and no run is in progress."""
         self.page.wait_for_timeout(300)

@@ -87,3 +87,21 @@ def test_a_comparison_keeps_its_names_and_study(visit):
     visitor.click("Add a scenario")
     assert query(visitor)["name"][:2] == ["Low", "High"]
     assert query(visitor)["study"] == ["ftth-migration"]
+
+
+def test_a_click_that_overtakes_the_answer_to_an_edit_keeps_the_edit(visit):
+    """That click still carries the old address, which only Back may bring back."""
+    visitor = visit("/")
+    holding = visitor.able_to_hold_answers()
+    before = visitor.open("/saidi?v=1&budget_eur=50000").figures()
+    with holding():
+        visitor.page.get_by_role("slider", name="Budget").press("End")
+        visitor.page.wait_for_timeout(1500)
+        visitor.page.get_by_role("tab", name="Sign-off").click()
+        visitor.page.wait_for_timeout(1500)
+    budget_eur = float(query(visitor)["budget_eur"][0])
+    assert budget_eur > 50_000
+    expect(visitor.verdict).to_have_text(engine.run("saidi", budget_eur=budget_eur).verdict)
+    visitor.page.go_back()
+    expect(visitor.verdict).to_have_text(before[0])
+    assert query(visitor)["budget_eur"] == ["50000"]
