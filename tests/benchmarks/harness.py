@@ -56,7 +56,7 @@ class Report:
     def __init__(self, name, title):
         self.name, self.title = name, title
         self.leads, self.rows, self.notes, self.limits = [], [], [], []
-        self._started = psutil.cpu_times(), os.times()
+        self._started = time.monotonic(), _processor_s_of_others()
 
     def lead(self, sentence):
         """The ratio to a peer or a bound, which holds on other hardware too."""
@@ -94,10 +94,18 @@ class Report:
 
     def _company(self):
         """Other work on the machine lengthens the times, so say how much there was."""
-        (machine, own), machine_now, own_now = self._started, psutil.cpu_times(), os.times()
-        busy = machine_now.user + machine_now.system - machine.user - machine.system
-        others = (busy - sum(own_now[:4]) + sum(own[:4])) / max(own_now[4] - own[4], 1)
+        started, before = self._started
+        spent_s = sum(now - before.get(pid, 0) for pid, now in _processor_s_of_others().items())
+        others = spent_s / (time.monotonic() - started)
         return f", while other processes kept {others:.1f} cores busy" if others > 0.3 else ""
+
+
+def _processor_s_of_others():
+    """By process, for those that are alive. The benchmark's servers and workers are its own."""
+    own = {os.getpid(), *(child.pid for child in psutil.Process().children(recursive=True))}
+    times = {one.pid: one.info["cpu_times"] for one in psutil.process_iter(["cpu_times"])}
+    # Without ended children: those of the first process include our own stopped workers.
+    return {pid: sum(spent[:2]) for pid, spent in times.items() if spent and pid not in own}
 
 
 def _hardware():
