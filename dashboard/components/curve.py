@@ -1,6 +1,7 @@
 """The cost curve of a page's first screen. A click on it moves the plan there."""
 
 from contextlib import suppress
+from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -8,6 +9,7 @@ import streamlit as st
 from dashboard.components import show
 from dashboard.components.draft import Draft
 from dashboard.components.job import all_solved
+from dashboard.components.widgets import if_edited
 from dashboard.figures.cost_curve import CostCurve, chosen_at
 from engine.problems import InputError
 from engine.study.result import Result
@@ -37,11 +39,15 @@ def _clickable(figure: go.Figure, draft: Draft) -> None:
     clicks = st.session_state.get("curve-clicks", 0)
     key = f"{draft.study.name}-curve-{clicks}"
 
-    def move() -> None:
+    def move(event: Any) -> None:
         st.session_state["curve-clicks"] = clicks + 1
-        for point in st.session_state[key]["selection"]["points"][:1]:
+        for point in event["selection"]["points"][:1]:
             draft.set(**chosen_at(figure, point["curve_number"], point["point_index"]))
 
     st.plotly_chart(
-        figure, key=key, on_select=move, selection_mode="points", config={"displayModeBar": False}
+        figure,
+        key=key,
+        on_select=if_edited(key, None, move),
+        selection_mode="points",
+        config={"displayModeBar": False},
     )

@@ -24,11 +24,26 @@ def mirror(
     if st.session_state.get(f"{key}-{generation}", value) != value:
         generation = generations[key] = generation + 1
     widget_key = f"{key}-{generation}"
-    return {
-        argument: value,
-        "key": widget_key,
-        "on_change": lambda: on_edit(st.session_state[widget_key]),
-    }
+    return {argument: value, "key": widget_key, "on_change": if_edited(widget_key, value, on_edit)}
+
+
+def if_edited(key: str, shown: Any, on_edit: Callable[[Any], None]) -> Callable[[], None]:
+    """The callback for a widget that shows `shown`. It passes on only what the visitor changed.
+
+    Streamlit forgets the value of a widget that has left the page, but not its callback. Until the
+    browser hears of that, it sends the old value with every click and every tick of a progress
+    bar, and Streamlit reports each as a change.
+    """
+    last_seen: dict[str, Any] = st.session_state.setdefault("widget-values", {})
+    last_seen[key] = shown
+
+    def report() -> None:
+        value = st.session_state[key]
+        if value != last_seen[key]:
+            last_seen[key] = value
+            on_edit(value)
+
+    return report
 
 
 def mirror_choice(

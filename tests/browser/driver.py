@@ -10,12 +10,14 @@ import sys
 import tempfile
 import time
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from tests.paths import ROOT
 
@@ -88,6 +90,10 @@ def chromium():
         browser.close()
 
 
+def _ends_script(message):
+    return ForwardMsg.FromString(message).WhichOneof("type") == "script_finished"
+
+
 class Visitor:
     """One person, in a browser context of their own, who can reach only this machine."""
 
@@ -126,7 +132,10 @@ class Visitor:
         self.settle()
 
     def able_to_hold_answers(self):
-        """Call it before `open`. Gives a context in which nothing from the server arrives."""
+        """Call it before `open`. Gives a context in which nothing from the server arrives.
+
+        The context gives a function, which waits until the server has ended one more script.
+        """
         held, lines = [], []
         self._is_holding = False
 
@@ -138,8 +147,18 @@ class Visitor:
 
         @contextmanager
         def holding():
+            waits = count(1)
+
+            def wait_for_answer():
+                wanted = next(waits)
+                for _ in range(PATIENCE_MS // 400):
+                    if sum(map(_ends_script, held)) >= wanted:
+                        return
+                    self.page.wait_for_timeout(100)
+                raise AssertionError("the server did not answer")
+
             self._is_holding = True
-            yield
+            yield wait_for_answer
             while held:
                 lines[-1].send(held.pop(0))
             self._is_holding = False
@@ -183,6 +202,14 @@ class Visitor:
         """Move a slider with a key such as Home, End or ArrowRight."""
         self.page.get_by_role("slider", name=label).first.press(key)
         return self.settle()
+
+    def click_curve(self, place):
+        """Click a point of the first screen's cost curve, without waiting for the answer."""
+        line = self.page.locator(".st-key-first-screen .scatterlayer .trace").nth(1)
+        box = line.locator(".point").nth(place).bounding_box()
+        self.page.mouse.move(box["x"] + 3, box["y"] + 3)
+        expect(self.page.locator(".hovertext").first).to_be_visible()
+        self.page.mouse.click(box["x"] + 3, box["y"] + 3)
 
     def type(self, label, text):
         field = self.page.get_by_label(label).and_(self.page.locator("input")).first

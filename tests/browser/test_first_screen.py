@@ -51,11 +51,7 @@ def test_a_click_on_the_curve_moves_the_setting_and_back_undoes_it(visit):
     visitor = visit("/ftth-migration?v=1")
     before = visitor.figures()
     for place, year in ((-1, 30), (0, 5)):
-        line = visitor.page.locator(".st-key-first-screen .scatterlayer .trace").nth(1)
-        box = line.locator(".point").nth(place).bounding_box()
-        visitor.page.mouse.move(box["x"] + 3, box["y"] + 3)
-        expect(visitor.page.locator(".hovertext").first).to_be_visible()
-        visitor.page.mouse.click(box["x"] + 3, box["y"] + 3)
+        visitor.click_curve(place)
         expect(visitor.page).to_have_url(re.compile(f"full_year={year}"))
         assert visitor.settle().figures() != before
     visitor.page.go_back()

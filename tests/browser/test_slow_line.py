@@ -1,4 +1,4 @@
-"""Controls show the scenario that the figures belong to, though their scripts arrive late."""
+"""Controls show the scenario that the figures belong to, though scripts or answers are late."""
 
 from urllib.parse import parse_qs, urlsplit
 
@@ -94,14 +94,50 @@ def test_a_click_that_overtakes_the_answer_to_an_edit_keeps_the_edit(visit):
     visitor = visit("/")
     holding = visitor.able_to_hold_answers()
     before = visitor.open("/saidi?v=1&budget_eur=50000").figures()
-    with holding():
+    with holding() as wait_for_answer:
         visitor.page.get_by_role("slider", name="Budget").press("End")
-        visitor.page.wait_for_timeout(1500)
+        wait_for_answer()
         visitor.page.get_by_role("tab", name="Sign-off").click()
-        visitor.page.wait_for_timeout(1500)
+        wait_for_answer()
     budget_eur = float(query(visitor)["budget_eur"][0])
     assert budget_eur > 50_000
     expect(visitor.verdict).to_have_text(engine.run("saidi", budget_eur=budget_eur).verdict)
     visitor.page.go_back()
     expect(visitor.verdict).to_have_text(before[0])
     assert query(visitor)["budget_eur"] == ["50000"]
+
+
+def test_a_replaced_slider_does_not_undo_the_button_that_replaced_it(visit):
+    """Until the answer is in, each click and each tick of a progress bar carries the old 99%."""
+    # Solved beforehand: a script that stops at a progress bar retires no widget.
+    visitor = visit("/fttcurb?v=1&reach_m=50&coverage_pct=80.4")
+    planned = visitor.figures()
+    holding = visitor.able_to_hold_answers()
+    visitor.open("/fttcurb?v=1&reach_m=50")
+    with holding() as wait_for_answer:
+        visitor.page.get_by_role("button", name="Plan for 80.4%").click()
+        wait_for_answer()
+        visitor.page.get_by_test_id("stSidebar").get_by_test_id("stExpander").first.click()
+        wait_for_answer()
+    assert query(visitor).get("coverage_pct") == ["80.4"]
+    assert visitor.figures() == planned
+
+
+@pytest.mark.parametrize(("keys", "year"), [(["Home"], "5"), (["ArrowRight", "ArrowLeft"], "12")])
+def test_a_replaced_slider_that_is_moved_counts_and_the_click_before_it_does_not(visit, keys, year):
+    """The click on the curve is sent again with each move. A move back to the start counts too.
+
+    Its answer refers to the first map, which the browser must still hold three runs later.
+    """
+    visitor = visit("/")
+    holding = visitor.able_to_hold_answers()
+    visitor.open("/ftth-migration?v=1&full_year=12")
+    slider = visitor.page.get_by_role("slider", name="Full FttH in")
+    with holding() as wait_for_answer:
+        visitor.click_curve(-1)
+        wait_for_answer()
+        for key in keys:
+            slider.press(key)
+            wait_for_answer()
+    assert query(visitor)["full_year"] == [year]
+    expect(slider).to_have_value(year)
