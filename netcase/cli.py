@@ -23,6 +23,7 @@ from engine.readers.raw import ReadOptions
 from engine.store.assumption_sets import values_from
 from engine.store.cache import solve_cached
 from engine.study.link import Request, read_link
+from engine.study.result import Result
 from engine.study.runner import solve
 from engine.study.scenario import VERSION, Scenario
 from engine.study.scenario_file import read_scenario_file
@@ -137,20 +138,32 @@ def run(
         check_data_target(built)
     with terminal.progress_bar() as progress:
         result = (solve if no_cache else solve_cached)(case, progress)
-    if as_json:
-        typer.echo(result.to_json())
-    else:
-        terminal.print_result(result)
-    if built and result.feasible:
-        save_data(built_data(case.study, case.data, result), built)
-        terminal.say(f"Wrote {built}")
-    for out in outs or ():
-        export(result, out)
-        terminal.say(f"Wrote {out}")
+    try:
+        if as_json:
+            typer.echo(result.to_json())
+        else:
+            terminal.print_result(result)
+    finally:  # a reader such as `head` may have closed the pipe
+        _write_files(case, result, built, outs or [])
     if not result.feasible:
         if as_json:
             terminal.say(result.verdict)
         raise typer.Exit(NO_PLAN)
+
+
+def _write_files(case: Scenario, result: Result, built: Path | None, outs: list[Path]) -> None:
+    """Reports only when all are written, since the messages may go to a closed pipe too."""
+    written = []
+    try:
+        if built and result.feasible:
+            save_data(built_data(case.study, case.data, result), built)
+            written.append(built)
+        for out in outs:
+            export(result, out)
+            written.append(out)
+    finally:
+        for path in written:
+            terminal.say(f"Wrote {path}")
 
 
 @app.command()
